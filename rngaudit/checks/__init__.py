@@ -1,0 +1,1 @@
+"""Statistical tests, one per file: kernel, null law and explanation."""

@@ -1,0 +1,84 @@
+"""Observed counts against their expectation, with a p-value that holds far into the tail."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from rngaudit.core import tails
+from rngaudit.core.arrays import Array, Floats
+from rngaudit.core.control import corrected, two_sided
+from rngaudit.core.results import TestResult
+
+#: Cells are pooled until each expects this many.
+LEAST_EXPECTED = 25.0
+
+
+def pearson(observed: ArrayLike, expected: ArrayLike) -> Floats:
+    """Pearson's chi-square statistic, over the last axis."""
+    difference = np.asarray(observed, float) - expected
+    return np.asarray((difference**2 / expected).sum(axis=-1), float)
+
+
+def pooled(observed: Array, expected: Floats, least: float = LEAST_EXPECTED) -> tuple[Array, Array]:
+    """Neighbouring cells merged, by their expectation alone, until each expects `least`."""
+    if expected.min() >= least:
+        return observed, expected
+    total = np.cumsum(expected)
+    starts, passed = [0], 0.0
+    while True:
+        end = int(np.searchsorted(total, passed + least))
+        if end >= len(total) or total[-1] - total[end] < least:
+            return np.add.reduceat(observed, starts), np.add.reduceat(expected, starts)
+        starts.append(end + 1)
+        passed = total[end]
+
+
+def deviance(observed: Array, expected: Floats) -> float:
+    """The likelihood-ratio statistic G."""
+    excess = observed - expected
+    return float(2 * (special.xlog1py(observed, excess / expected) - excess).sum())
+
+
+def too_uneven(observed: Array, expected: Floats) -> float:
+    """log10 p for multinomial counts lying this far from their expectation, or further.
+
+    G keeps to the chi-square law deep into the tail, where Pearson's statistic is out by orders of
+    magnitude. Williams' factor removes its bias and a factor of 2 covers the steps of its law.
+    """
+    cells, total = len(expected), float(expected.sum())
+    if cells == 2:
+        rarer = int(expected.argmin())
+        return tails.binomial_two_sided(int(observed[rarer]), round(total), expected[rarer] / total)
+    bias = (1 / expected + 2 / expected**2).sum() - 1 / total
+    williams = 1 + float(bias) / (6 * (cells - 1))
+    return corrected(tails.chi2_upper(deviance(observed, expected) / williams, cells - 1), 2)
+
+
+def too_even(observed: Array, expected: Floats) -> float:
+    """log10 p for counts lying this close. Half a count is added to each: counts are whole."""
+    reach = ((np.abs(observed - expected) + 0.5) ** 2 / expected).sum()
+    return tails.chi2_lower(float(reach), len(expected) - 1)
+
+
+def counts_test(observed: Array, chances: Floats, what: str, name: str = "") -> TestResult:
+    """The two-sided test of independent draws that fell into cells with the given `chances`.
+
+    `what` names the draws, in the plural.
+    """
+    total = int(observed.sum())
+    seen, expected = pooled(observed, chances * total)
+    if len(seen) < 2:
+        return TestResult.skipped(name, f"{total:,} {what} are too few")
+    uneven, even = too_uneven(seen, expected), too_even(seen, expected)
+    worst = int((np.abs(seen - expected) / np.sqrt(expected)).argmax())
+    if even < uneven:
+        summary = f"{total:,} {what} fit their {len(seen):,} classes more evenly than chance does."
+    else:
+        summary = (
+            f"Of {total:,} {what}, the class furthest out holds {int(seen[worst]):,}, "
+            f"where {expected[worst]:,.1f} were expected."
+        )
+    return TestResult.measured(
+        name, deviance(seen, expected), two_sided(even, uneven), summary,
+        details={"df": len(seen) - 1},
+    )  # fmt: skip

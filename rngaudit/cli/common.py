@@ -1,0 +1,113 @@
+"""What the commands share: options, progress, and the way a result is delivered."""
+
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+if TYPE_CHECKING:
+    from rngaudit.core.results import Result
+
+EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
+
+
+def _writable_reports(paths: list[Path] | None) -> list[Path] | None:
+    if paths:
+        from rngaudit.report.formats import format_of
+
+        for path in paths:
+            format_of(path)
+    return paths
+
+
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the result alone, as JSON.")]
+ReportOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--report",
+        metavar="PATH",
+        help="Also write a report: .html, .md or .json. May be repeated.",
+        callback=_writable_reports,
+    ),
+]
+SeedOption = Annotated[
+    int | None, typer.Option("--seed", metavar="N", help="The seed; recorded in the result.")
+]
+JobsOption = Annotated[
+    int | None,
+    typer.Option("--jobs", metavar="N", min=1, max=1024, help="Cores to use; all by default."),
+]
+
+
+def deliver(result: "Result", *, as_json: bool, reports: list[Path] | None) -> NoReturn:
+    """Show `result`, write its reports, and exit with the status of its verdict."""
+    from rngaudit.report.formats import document_of, render, save_report
+
+    if as_json:
+        text = render(result, "json")
+    else:
+        from rngaudit.report.terminal import to_terminal
+
+        on_terminal = sys.stdout.isatty()
+        text = to_terminal(
+            document_of(result),
+            width=min(shutil.get_terminal_size().columns, 110) if on_terminal else 80,
+            colour=on_terminal and not os.environ.get("NO_COLOR"),
+        )
+    # Shown first, so that a report that cannot be written loses nothing.
+    with quiet_when_pipe_closes():
+        sys.stdout.write(text)
+    for path in reports or []:
+        save_report(result, path)
+    raise typer.Exit(EXIT_STATUS[result.verdict])
+
+
+@contextmanager
+def quiet_when_pipe_closes() -> Iterator[None]:
+    """A reader that has had enough, such as `head`, is not an error."""
+    try:
+        yield
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes standard output again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None]]:
+    """Gives `advance(done, total)`, which draws on standard error if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda _done, _total: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task(escape(label), total=None)
+        yield lambda done, total: progress.update(task, completed=done, total=total)
+
+
+def announce_compilation() -> None:
+    """Explain the wait if Numba starts compiling. Commands that run kernels call this first."""
+    if not sys.stderr.isatty():
+        return
+    from numba.core import event
+
+    class Notice(event.Listener):  # type: ignore[misc]
+        given = False
+
+        def on_start(self, _event: object) -> None:
+            if not self.given:
+                self.given = True
+                print("Compiling for this CPU; later runs use the cached code.", file=sys.stderr)
+
+        def on_end(self, _event: object) -> None:
+            pass
+
+    event.register("numba:compile", Notice())

@@ -1,0 +1,90 @@
+"""The `rngaudit` program: gathers the commands and turns errors into exit statuses."""
+
+import pkgutil
+import sys
+import traceback
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+import rngaudit
+from rngaudit import cli
+from rngaudit.core.errors import InputError
+from rngaudit.core.text import printable
+
+BAD_INPUT = 2
+INTERNAL_ERROR = 70
+INTERRUPTED = 130
+
+#: Each is a module of this package with `command`: a function, or a Typer of subcommands.
+COMMANDS = ("audit", "inspect", "emit", "fit", "output", "campaign", "search", "report", "list")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rngaudit {rngaudit.__version__}")
+        raise typer.Exit
+
+
+def _options(
+    _version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Can you trust your randomness?
+
+    Exit status: 0 pass, 1 fail, 2 bad usage or input, 3 inconclusive.
+    """
+
+
+def _application(arguments: Sequence[str]) -> typer.Typer:
+    application = typer.Typer(
+        callback=_options,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    present = {module.name for module in pkgutil.iter_modules(cli.__path__)}
+    for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
+        if name not in present:
+            continue
+        command = import_module(f"rngaudit.cli.{name}").command
+        if isinstance(command, typer.Typer):
+            application.add_typer(command, name=name)
+        else:
+            application.command(name)(command)
+    return application
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and give its exit status."""
+    try:
+        status = _application(arguments)(
+            list(arguments) or ["--help"], prog_name="rngaudit", standalone_mode=False
+        )
+    except InputError as error:
+        return _refuse(str(error))
+    except (typer.Abort, KeyboardInterrupt):
+        return INTERRUPTED
+    except Exception as error:
+        # Typer's usage errors have no public base class.
+        if hasattr(error, "format_message"):
+            return _refuse(f"{' '.join(error.format_message().split())} See --help.")
+        traceback.print_exc()
+        print("rngaudit: internal error; please report it with the lines above", file=sys.stderr)
+        return INTERNAL_ERROR
+    return status if isinstance(status, int) else 0
+
+
+def _refuse(message: str) -> int:
+    print(f"rngaudit: {printable(message)}", file=sys.stderr)
+    return BAD_INPUT
+
+
+def main() -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # a legacy console must not lose the report
+    sys.exit(run(sys.argv[1:]))

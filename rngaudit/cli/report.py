@@ -1,0 +1,19 @@
+"""`rngaudit report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rngaudit.cli.common import JsonOption, ReportOption, deliver
+
+
+def command(
+    result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="A stored result.")],
+    as_json: JsonOption = False,
+    report: ReportOption = None,
+) -> None:
+    """Remake a report from a stored result."""
+    from rngaudit.report.formats import load_result
+
+    deliver(load_result(result), as_json=as_json, reports=report)

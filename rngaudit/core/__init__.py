@@ -1,0 +1,1 @@
+"""Results, verdicts, tail probabilities, error control and errors."""

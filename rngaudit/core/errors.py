@@ -1,0 +1,33 @@
+"""The one error that users are meant to see."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad usage or input. The message is one line that names the cause and the remedy."""
+
+
+def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, suggesting the nearest."""
+    names = sorted(known)
+    nearest = difflib.get_close_matches(name[:100].lower(), names, n=1)
+    if nearest:
+        remedy = f"did you mean {nearest[0]!r}?"
+    elif len(names) <= 12:
+        remedy = f"choose from {', '.join(names)}"
+    else:
+        remedy = "`rngaudit list` shows the choices"
+    return InputError(f"unknown {what} {shortened(name)!r}; {remedy}")
+
+
+def shortened(text: str, most: int = 60) -> str:
+    """Users' text cut to a length that fits in a one-line message."""
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def require_probability(name: str, value: float) -> float:
+    """`value`, which must lie strictly between 0 and 1."""
+    if not 0 < value < 1:
+        raise InputError(f"{name} is {value}; give a probability between 0 and 1, such as 0.05")
+    return float(value)

@@ -1,0 +1,1 @@
+"""Families, estimators and goodness of fit."""

@@ -1,0 +1,67 @@
+"""What the engine, the samplers and `emit` need from any source of random numbers."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rngaudit.core.arrays import Array, Floats
+from rngaudit.core.errors import InputError
+
+if TYPE_CHECKING:
+    from rngaudit.theory.result import InspectResult
+
+
+class Source(ABC):
+    """Fills arrays with native outputs: whole numbers from `low` to `low + size - 1`.
+
+    A subclass sets `name` and `size`, and writes `fill`.
+    """
+
+    #: What to call it in a report; for a generator, the text that makes it again.
+    name: str
+    #: How many different outputs there can be, at most 2^64.
+    size: int
+    low: int = 0
+    #: The seed it started from, if it has one.
+    seed: int | None = None
+    #: True when its words are little-endian groups of a stream of bytes, whose order counts.
+    byte_stream: bool = False
+    #: What a reader of the report should know about how the input was understood.
+    notes: tuple[str, ...] = ()
+
+    @abstractmethod
+    def fill(self, out: Array) -> int:
+        """Fill `out`, of type `dtype`; return how many were written (fewer only at the end)."""
+
+    @property
+    def dtype(self) -> type[np.uint32] | type[np.uint64]:
+        return np.uint32 if self.low + self.size <= 2**32 else np.uint64
+
+    def read(self, count: int) -> Array:
+        """The next `count` native outputs, or as many as are left."""
+        out = np.empty(count, self.dtype)
+        return out[: self.fill(out)]
+
+    def integers(self, count: int) -> list[int]:
+        """Native outputs in full, for a generator whose outputs are wider than `read` can hold."""
+        return [int(value) for value in self.read(count).tolist()]
+
+    def to_floats(self, outputs: Array) -> Floats:
+        """Native outputs as the numbers in [0, 1) that the generator's users would get."""
+        offsets = outputs - outputs.dtype.type(self.low)
+        return np.asarray(np.minimum(offsets / float(self.size), 1 - 2.0**-53), float)
+
+    def inspect(self) -> "InspectResult | None":
+        """Period and spectral test, where the parameters are known."""
+        return None
+
+    def state(self) -> dict[str, Any]:
+        """The position in the stream as JSON data, for `restore` on a source opened alike."""
+        raise InputError(f"{self.name} cannot be resumed; use a built-in generator or a file")
+
+    def restore(self, state: dict[str, Any]) -> None:
+        raise InputError(f"{self.name} cannot be resumed; use a built-in generator or a file")
+
+    def close(self) -> None:  # noqa: B027 - most sources hold nothing
+        """Release a file or pipe."""

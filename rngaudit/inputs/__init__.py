@@ -1,0 +1,1 @@
+"""Users' files, pipes and Python objects, as a stream or a column."""

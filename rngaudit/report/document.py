@@ -1,0 +1,103 @@
+"""A report before it has a format. All text here is plain: each format escapes it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from rngaudit.core.results import TestResult, Verdict
+from rngaudit.core.text import format_number, format_p
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Callout:
+    """Something the reader must not miss."""
+
+    title: str
+    lines: Sequence[str]
+    tone: Literal["fail", "warning", "note"] = "note"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled values."""
+
+    rows: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of numbers are aligned right, and cells that read as a verdict are coloured."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def is_numeric(self, column: int) -> bool:
+        return all(row[column][:1] in "0123456789-+<." for row in self.rows)
+
+
+@dataclass(frozen=True)
+class Code:
+    """Lines to paste; never wrapped."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A picture, drawn only for HTML. `draw` gets an empty figure of `inches`."""
+
+    caption: str
+    draw: Callable[["Figure"], None]
+    inches: tuple[float, float] = (4.6, 3.4)
+
+
+@dataclass(frozen=True)
+class Details:
+    """Long material: left out of the terminal, folded in HTML."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+Block = Heading | Paragraph | Callout | Facts | Table | Code | Plot | Details
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    verdict: Verdict
+    #: The verdict in one or two plain sentences.
+    headline: str
+    blocks: Sequence[Block]
+    command: str = ""
+
+
+def table_of_tests(tests: Sequence[TestResult]) -> Table:
+    """The usual table; it has critical values where any test has one."""
+    critical = any(test.critical_value is not None for test in tests)
+    return Table(
+        ["test", "statistic", *["critical (5%)"] * critical, "p-value", "outcome"],
+        [
+            [
+                test.name,
+                format_number(test.statistic),
+                *[format_number(test.critical_value)] * critical,
+                format_p(test.log10_p),
+                test.outcome,
+            ]
+            for test in tests
+        ],
+    )

@@ -1,0 +1,82 @@
+"""From a result to a report in any format, and from stored JSON back to the result."""
+
+import json
+import os
+import pkgutil
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Literal
+
+from rngaudit.core.errors import InputError, unknown_name
+from rngaudit.core.files import require_writable, write_atomically
+from rngaudit.core.results import Result
+from rngaudit.report import pages
+from rngaudit.report.document import Document
+
+Format = Literal["text", "json", "markdown", "html", "notebook"]
+
+MAX_RESULT_BYTES = 256 * 2**20
+_SUFFIXES: dict[str, Format] = {".html": "html", ".htm": "html", ".md": "markdown", ".json": "json"}
+
+
+def document_of(result: Result) -> Document:
+    document: Document = _page(result.kind).build(result)
+    return document
+
+
+def render(result: Result, form: Format) -> str:
+    if form == "json":
+        return json.dumps(result.to_dict(), indent=1, allow_nan=False) + "\n"
+    document = document_of(result)
+    if form == "text":
+        from rngaudit.report.terminal import to_terminal
+
+        return to_terminal(document)
+    if form == "markdown":
+        from rngaudit.report.markdown import to_markdown
+
+        return to_markdown(document)
+    from rngaudit.report.html import to_html
+
+    return to_html(document, whole_page=form == "html")
+
+
+def format_of(path: Path) -> Format:
+    """The format that `path` asks for, once it is known to be writable."""
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"cannot tell the format of {path}; end its name in .html, .md or .json")
+    require_writable(path)
+    return _SUFFIXES[path.suffix.lower()]
+
+
+def save_report(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write `result` as HTML, Markdown or JSON, according to the ending of `path`."""
+    write_atomically(Path(path), render(result, format_of(Path(path))))
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """The result stored as JSON at `path`."""
+    remedy = "give a file written by --json or --report FILE.json"
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(MAX_RESULT_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; {remedy}") from error
+    if len(content) > MAX_RESULT_BYTES:
+        raise InputError(f"{path} is past the limit of 256 MiB for a result; {remedy}")
+    try:
+        data = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not JSON ({error}); {remedy}") from error
+    if not isinstance(data, dict) or not isinstance(data.get("kind"), str):
+        raise InputError(f"{path} is not an rngaudit result; {remedy}")
+    result: Result = _page(data["kind"]).RESULT.from_dict(data)
+    return result
+
+
+def _page(kind: str) -> ModuleType:
+    kinds = [module.name for module in pkgutil.iter_modules(pages.__path__)]
+    if kind not in kinds:
+        raise unknown_name("kind of result", kind, kinds)
+    return import_module(f"{pages.__name__}.{kind}")

@@ -1,0 +1,1 @@
+"""Variates and stochastic processes."""

@@ -1,0 +1,1 @@
+"""Period and spectral test: integer mathematics, no sampling."""
