@@ -1,0 +1,63 @@
+"""The options of every command that reads a table."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from rngaudit.inputs.options import ReadOptions
+
+
+def _text(flag: str, metavar: str, explanation: str) -> Any:
+    return Annotated[str | None, typer.Option(flag, metavar=metavar, help=explanation)]
+
+
+#: For each field of `ReadOptions`, its command-line option.
+_OPTIONS = {
+    "column": _text("--column", "C", "The column to read: its name, or its position from 1."),
+    "sheet": _text("--sheet", "S", "The sheet of a workbook: its name or position."),
+    "decimal": _text("--decimal", "point|comma", "The decimal mark, if the file is ambiguous."),
+    "delimiter": _text("--delimiter", "D", "comma, semicolon, tab, space or another mark."),
+    "encoding": _text("--encoding", "E", "The text encoding, such as cp1252."),
+    "header": Annotated[
+        bool | None, typer.Option("--header/--no-header", help="Whether the first row is names.")
+    ],
+    "skip": Annotated[
+        int | None, typer.Option("--skip", metavar="N", help="Pass over the first N lines.")
+    ],
+    "missing": Annotated[
+        list[str] | None,
+        typer.Option("--missing", metavar="TEXT", help="Marks a missing value. May be repeated."),
+    ],
+    "layout": _text("--layout", "list|columns", "How to read a grid of numbers with no header."),
+    "date_order": _text("--date-order", "dmy|mdy|ymd", "How to read a date like 01/02/2024."),
+    "durations": _text("--durations", "h:mm|m:ss", "How to read a duration like 12:30."),
+}
+
+
+def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give `command` the options above; it receives them as its parameter `reading: ReadOptions`.
+
+    An option that the command declares itself, such as a repeatable `column`, is left to it.
+    """
+    signature = inspect.signature(command, eval_str=True)
+    own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=option)
+        for name, option in _OPTIONS.items()
+        if name not in signature.parameters
+    ]
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        given = {parameter.name: arguments.pop(parameter.name) for parameter in added}
+        given["missing"] = tuple(given.get("missing") or ())
+        chosen = {name: value for name, value in given.items() if value is not None}
+        command(**arguments, reading=ReadOptions(**chosen))
+
+    parameters = [*own, *added]
+    wrapper.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper

@@ -1,0 +1,156 @@
+"""A column of numbers, from a file or from Python."""
+
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from rngaudit.core.arrays import Array, Floats
+from rngaudit.core.errors import InputError, shortened
+
+#: An iterator may be endless, so only this many of its values are taken before it is refused.
+MAX_ITERATED_VALUES = 10**7
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Finite numbers in their original order, and what a report should say about them."""
+
+    name: str
+    #: Row by row, with NaN where a value is missing.
+    aligned: Floats
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def values(self) -> Floats:
+        """The values that are present."""
+        absent = np.isnan(self.aligned)
+        return self.aligned[~absent] if absent.any() else self.aligned
+
+    @property
+    def missing(self) -> int:
+        return len(self.aligned) - len(self.values)
+
+    def gaps(self) -> "Column":
+        """The times between successive timestamps. A gap beside a missing time is missing too."""
+        steps = np.diff(self.values)
+        notes = self.notes
+        times = self.aligned
+        if (steps < 0).any() and (steps <= 0).all():
+            times, notes = times[::-1], (*notes, "The times run newest first and were reversed.")
+        elif (steps < 0).any():
+            row = np.flatnonzero(~np.isnan(times))[np.argmax(steps < 0) + 1] + 1
+            raise InputError(
+                f"time {row} of {shortened(self.name)!r} is earlier than the one before it; "
+                "sort the rows by time, or leave out --interarrival if these are gaps already"
+            )
+        return Column(self.name, _without_subtraction_error(np.diff(times), self.values), notes)
+
+
+def _without_subtraction_error(gaps: Floats, times: Floats) -> Floats:
+    """10.3 - 10.1 is 0.2, not 0.20000000000000107: ties and rounding must stay visible."""
+    largest = float(np.abs(times).max(initial=0))
+    for places in range(10):
+        if largest * 10**places < 2**50 and np.array_equal(times.round(places), times):
+            return gaps.round(places)
+    return gaps
+
+
+def missing_note(count: int, total: int, first: str) -> tuple[str, ...]:
+    if not count:
+        return ()
+    verb = (
+        "is missing and was left out (" if count == 1 else "are missing and were left out (first: "
+    )
+    return (f"{count:,} of {total:,} values {verb}{first}).",)
+
+
+def as_column(data: object, name: str | None = None) -> Column:
+    """A list, array, Series or iterator as a column; None, NaN and masked values are missing.
+
+    Durations and date-times become seconds.
+    """
+    if isinstance(data, Column):
+        return data
+    label = getattr(data, "name", None)
+    name = name or (str(label) if isinstance(label, str | int) else "data")
+    array = _as_vector(data)
+    aligned = _as_floats(array)
+    if np.ma.isMaskedArray(data):
+        aligned = np.where(np.ma.getmaskarray(data).reshape(-1), np.nan, aligned)
+    if (infinite := np.isinf(aligned)).any():
+        raise InputError(
+            f"the value at index {infinite.argmax()} is infinite; remove or correct it"
+        )
+    absent = np.isnan(aligned)
+    if absent.all():
+        raise InputError("the data hold no numbers; give a list or array of numbers")
+    notes = missing_note(int(absent.sum()), len(aligned), f"index {absent.argmax()}")
+    if array.dtype.kind in "mM":
+        notes = (*notes, "Times are in seconds.")
+    return Column(name, aligned, notes)
+
+
+def _as_vector(data: Any) -> Array:
+    if isinstance(data, str | bytes | Mapping | Set) or not isinstance(data, Iterable):
+        raise InputError(f"the data are a {type(data).__name__}; give a list or array of numbers")
+    if not hasattr(data, "__len__"):
+        data = list(islice(data, MAX_ITERATED_VALUES + 1))
+        if len(data) > MAX_ITERATED_VALUES:
+            raise InputError(
+                f"the iterator gives over {MAX_ITERATED_VALUES:,} values (the limit); give an array"
+            )
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise InputError("the data are nested unevenly; give one flat list of numbers") from None
+    if array.size and array.size != max(array.shape, default=0):
+        raise InputError(f"the data have shape {array.shape}; give one column of numbers")
+    return array.reshape(-1)
+
+
+def _as_floats(array: Array) -> Floats:
+    kind = array.dtype.kind
+    if kind == "f" and array.itemsize < 8:
+        return widened(array)
+    if kind in "biuf":
+        with np.errstate(over="ignore"):
+            return np.asarray(array, float)
+    if kind in "mM":
+        elapsed = array - np.datetime64(0, "s") if kind == "M" else array
+        try:
+            return np.asarray(elapsed / np.timedelta64(1, "s"), float)
+        except (TypeError, OverflowError):
+            raise InputError(f"times of type {array.dtype} have no length in seconds") from None
+    return np.array([_as_float(item, index) for index, item in enumerate(array.tolist())], float)
+
+
+def widened(narrow: Array) -> Floats:
+    """Single precision as double; 0.1 stays 0.1 if every value is such a short decimal."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        exact: Floats = narrow.astype(float)
+        largest = np.abs(exact[np.isfinite(exact)]).max(initial=0)
+        for places in range(7):
+            if largest * 10**places >= 10.0 ** np.finfo(narrow.dtype).precision:
+                break
+            short = exact.round(places)
+            if np.array_equal(short.astype(narrow.dtype), narrow, equal_nan=True):
+                return short
+    return exact
+
+
+def _as_float(item: Any, index: int) -> float:
+    if item is None or type(item).__name__ in ("NAType", "NaTType"):
+        return np.nan
+    try:
+        if hasattr(item, "total_seconds"):
+            return float(item.total_seconds())
+        return float(item.timestamp() if hasattr(item, "timestamp") else item)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"the value at index {index}, {shortened(repr(item))}, is not a number; "
+            "remove or correct it"
+        ) from None
