@@ -1,0 +1,98 @@
+"""Linear complexity: the length of the shortest shift register that gives a sequence of bits.
+
+Berlekamp and Massey's algorithm keeps two polynomials, the current one and the one from before the
+last change of length. These kernels keep their products with the sequence instead. The next bit of
+the current product is the discrepancy, so a step needs no inner product, only a shifted XOR.
+"""
+
+import numpy as np
+
+from rngaudit.core.arrays import U64, Array, Counts
+from rngaudit.core.jit import kernel
+
+#: How many short sequences advance side by side, one in each vector lane.
+_LANES = 128
+_ONE = np.uint64(1)
+_TOP = np.uint64(63)
+
+
+def linear_complexity(bits: Array) -> int:
+    """The linear complexity of one sequence of zeros and ones.
+
+    >>> linear_complexity(np.array([1, 1, 0, 1, 0, 1, 1, 1, 1, 0, 0, 0, 1], np.uint8))
+    4
+    """
+    words = _packed(bits[np.newaxis])[0]
+    products = np.zeros((3, len(words) + 3), np.uint64)
+    products[:2, 1:-2] = words
+    return int(_complexity(products, len(bits)))
+
+
+def linear_complexities(blocks: Array) -> Counts:
+    """The linear complexity of each row of zeros and ones; for many rows of a few thousand bits."""
+    words = _packed(blocks)
+    complexities = np.zeros(len(blocks), np.int64)
+    current, earlier = np.zeros((2, words.shape[1], _LANES), np.uint64)
+    flags = np.zeros((3, _LANES), np.uint64)
+    _complexities_in_lanes(words, blocks.shape[1], current, earlier, flags, complexities)
+    return complexities
+
+
+def _packed(blocks: Array) -> U64:
+    """Each row as 64-bit words, its first bit lowest."""
+    rows, length = blocks.shape
+    packed = np.zeros((rows, -(-length // 64) * 8), np.uint8)
+    packed[:, : -(-length // 8)] = np.packbits(blocks, axis=1, bitorder="little")
+    return packed.view(np.uint64)
+
+
+@kernel
+def _complexity(products: U64, length: int) -> int:
+    """Rows 0 and 1 of `products` hold the sequence from bit 64 on; row 2 is spare."""
+    current, earlier, spare = 0, 1, 2
+    complexity, changed_at = 0, -1
+    for position in range(length):
+        word = position // 64 + 1
+        if not products[current, word] >> np.uint64(position & 63) & _ONE:
+            continue
+        source = 64 * word - (position - changed_at)
+        shift = np.uint64(source & 63)
+        before, after = products[current, word:], products[spare, word:]
+        low, high = products[earlier, source >> 6 :], products[earlier, (source >> 6) + 1 :]
+        for at in range(len(before) - 2):
+            after[at] = before[at] ^ (low[at] >> shift | high[at] << _ONE << (_TOP - shift))
+        if 2 * complexity <= position:
+            complexity, changed_at = position + 1 - complexity, position
+            current, earlier, spare = spare, current, earlier
+        else:
+            current, spare = spare, current
+    return complexity
+
+
+@kernel
+def _complexities_in_lanes(
+    words: U64, length: int, current: U64, earlier: U64, flags: U64, complexities: Counts
+) -> None:
+    """Without branches. `current` moves down a bit at each step, so `earlier` need not move."""
+    differs, grows, carry = flags[0], flags[1], flags[2]
+    for first in range(0, len(words), _LANES):
+        lanes, found = min(_LANES, len(words) - first), complexities[first:]
+        for lane in range(lanes):
+            below = np.uint64(0)
+            for word in range(words.shape[1]):
+                value = words[first + lane, word]
+                current[word, lane], earlier[word, lane] = value, value << _ONE | below
+                below = value >> _TOP
+        for position in range(length):
+            for lane in range(lanes):
+                differs[lane] = -(current[0, lane] & _ONE)
+                grows[lane] = differs[lane] if 2 * found[lane] <= position else np.uint64(0)
+                found[lane] = position + 1 - found[lane] if grows[lane] else found[lane]
+            for word in range((length - position - 1) >> 6, -1, -1):
+                mine, other = current[word], earlier[word]
+                for lane in range(lanes):
+                    value, older = mine[lane], other[lane]
+                    corrected = value ^ older & differs[lane]
+                    other[lane] = older ^ (older ^ value) & grows[lane]
+                    mine[lane] = corrected >> _ONE | carry[lane] << _TOP
+                    carry[lane] = corrected
