@@ -7,9 +7,12 @@ import numpy as np
 
 from rngaudit.core.arrays import Array, Floats
 from rngaudit.core.errors import InputError
+from rngaudit.theory.limits import DEFAULT_DIMENSIONS
 
 if TYPE_CHECKING:
     from rngaudit.theory.result import InspectResult
+
+LARGEST_UNIFORM = 1 - 2.0**-53
 
 
 class Source(ABC):
@@ -50,11 +53,21 @@ class Source(ABC):
     def to_floats(self, outputs: Array) -> Floats:
         """Native outputs as the numbers in [0, 1) that the generator's users would get."""
         offsets = outputs - outputs.dtype.type(self.low)
-        return np.asarray(np.minimum(offsets / float(self.size), 1 - 2.0**-53), float)
+        if self.size == 2**64:
+            return np.asarray((offsets >> 11) * 2.0**-53, float)
+        return np.asarray(np.minimum(offsets / float(self.size), LARGEST_UNIFORM), float)
 
-    def inspect(self) -> "InspectResult | None":
-        """Period and spectral test, where the parameters are known."""
+    def read_floats(self, count: int) -> Floats:
+        """The next `count` numbers in [0, 1); some generators spend two outputs on each."""
+        return self.to_floats(self.read(count))
+
+    def inspect(self, dimensions: int = DEFAULT_DIMENSIONS) -> "InspectResult | None":
+        """Period and spectral test up to `dimensions`, where the parameters are known."""
         return None
+
+    def jump(self, index: int, count: int) -> None:
+        """Move a newly seeded source to the start of stream `index` of `count` far-apart ones."""
+        raise InputError(f"{self.name} cannot jump ahead; use consecutive or spawned seeds")
 
     def state(self) -> dict[str, Any]:
         """The position in the stream as JSON data, for `restore` on a source opened alike."""
