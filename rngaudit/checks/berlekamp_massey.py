@@ -32,9 +32,7 @@ def linear_complexities(blocks: Array) -> Counts:
     """The linear complexity of each row of zeros and ones; for many rows of a few thousand bits."""
     words = _packed(blocks)
     complexities = np.zeros(len(blocks), np.int64)
-    current, earlier = np.zeros((2, words.shape[1], _LANES), np.uint64)
-    flags = np.zeros((3, _LANES), np.uint64)
-    _complexities_in_lanes(words, blocks.shape[1], current, earlier, flags, complexities)
+    _complexities_in_lanes(words, blocks.shape[1], complexities)
     return complexities
 
 
@@ -70,11 +68,15 @@ def _complexity(products: U64, length: int) -> int:
 
 
 @kernel
-def _complexities_in_lanes(
-    words: U64, length: int, current: U64, earlier: U64, flags: U64, complexities: Counts
-) -> None:
-    """Without branches. `current` moves down a bit at each step, so `earlier` need not move."""
-    differs, grows, carry = flags[0], flags[1], flags[2]
+def _complexities_in_lanes(words: U64, length: int, complexities: Counts) -> None:
+    """Without branches. `current` moves down a bit at each step, so `earlier` need not move.
+
+    A lane's move is 0 for none, 1 to correct, and -1 to correct and grow. They share one array
+    because LLVM does not vectorise a loop over five.
+    """
+    current = np.zeros((words.shape[1], _LANES), np.uint64)
+    earlier = np.zeros((words.shape[1], _LANES), np.uint64)
+    moves, carry = np.zeros(_LANES, np.int64), np.zeros(_LANES, np.uint64)
     for first in range(0, len(words), _LANES):
         lanes, found = min(_LANES, len(words) - first), complexities[first:]
         for lane in range(lanes):
@@ -85,14 +87,15 @@ def _complexities_in_lanes(
                 below = value >> _TOP
         for position in range(length):
             for lane in range(lanes):
-                differs[lane] = -(current[0, lane] & _ONE)
-                grows[lane] = differs[lane] if 2 * found[lane] <= position else np.uint64(0)
-                found[lane] = position + 1 - found[lane] if grows[lane] else found[lane]
+                differs, gain = np.int64(current[0, lane] & _ONE), position + 1 - 2 * found[lane]
+                grows = -differs & -gain >> 63
+                moves[lane] = differs | grows
+                found[lane] += gain & grows
             for word in range((length - position - 1) >> 6, -1, -1):
                 mine, other = current[word], earlier[word]
                 for lane in range(lanes):
-                    value, older = mine[lane], other[lane]
-                    corrected = value ^ older & differs[lane]
-                    other[lane] = older ^ (older ^ value) & grows[lane]
-                    mine[lane] = corrected >> _ONE | carry[lane] << _TOP
-                    carry[lane] = corrected
+                    value, older, move = mine[lane], other[lane], moves[lane]
+                    corrected = value ^ older & np.uint64(-(move & 1))
+                    other[lane] = older ^ (older ^ value) & np.uint64(move >> 63)
+                    mine[lane] = corrected >> _ONE | carry[lane]
+                    carry[lane] = corrected << _TOP

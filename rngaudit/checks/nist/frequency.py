@@ -1,0 +1,60 @@
+"""Sections 2.1 and 2.2: the share of ones, in the whole sequence and in blocks."""
+
+import math
+
+import numpy as np
+
+from rngaudit.checks.nist.base import Reading, SequenceTest, against
+from rngaudit.checks.nist.laws import Tails, fair_coin_tails, near_normal_tails, normal_log10_p
+from rngaudit.checks.nist.sequence import BitSequence, whole_rows
+from rngaudit.core import tails
+from rngaudit.core.arrays import Floats
+
+BLOCK_BITS = 128
+
+
+class Frequency(SequenceTest):
+    name = "frequency"
+    sts_name = "Frequency"
+    harm = "Biased bits tilt every coin toss and every number that is made from them."
+
+    def read(self, sequence: BitSequence) -> Reading:
+        z = (2 * sequence.ones - self.length) / math.sqrt(self.length)
+        exact = fair_coin_tails(sequence.ones, self.length)
+        return Reading(abs(z), normal_log10_p(z), exact, [sequence.ones])
+
+    def describe(self, variant: int, tally: Floats) -> str:
+        return f"there were {against(tally[0], 'ones', self.length / 2)}"
+
+    def pooled_log10_p(self, variant: int, total: Floats, sequences: int) -> float:
+        return fair_coin_tails(int(total[0]), sequences * self.length).either()
+
+
+class BlockFrequency(SequenceTest):
+    name = "block frequency"
+    sts_name = "BlockFrequency"
+    harm = "Short stretches are too lopsided or too balanced, so local averages vary wrongly."
+    least_bits = BLOCK_BITS
+
+    def read(self, sequence: BitSequence) -> Reading:
+        blocks = whole_rows(sequence.packed[: self.length // 8], BLOCK_BITS // 8)
+        halves = np.bitwise_count(blocks.view(np.uint64)).astype(np.int64)
+        squares = int(((halves[:, 0] + halves[:, 1] - BLOCK_BITS // 2) ** 2).sum())
+        statistic = 4 * squares / BLOCK_BITS
+        log10_p = tails.chi2_upper(statistic, len(blocks))
+        valid = squares_tails(squares, len(blocks))
+        return Reading(statistic, log10_p, valid, [statistic / len(blocks)])
+
+    def describe(self, variant: int, tally: Floats) -> str:
+        return (
+            f"the number of ones in a block of {BLOCK_BITS} bits varied "
+            f"{tally[0]:.3f} times as much as it should"
+        )
+
+
+def squares_tails(squares: int, blocks: int) -> Tails:
+    """Tails for the sum over blocks of the squared excess of ones, from its exact moments."""
+    variance = BLOCK_BITS / 4
+    deviation = variance * math.sqrt(2 * blocks * (1 - 1 / BLOCK_BITS))
+    z = (squares - blocks * variance) / deviation
+    return near_normal_tails(z, math.sqrt(8 / blocks), slack=1 / deviation)

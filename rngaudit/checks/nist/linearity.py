@@ -1,0 +1,63 @@
+"""Sections 2.5 and 2.10: linear relations over GF(2), in small matrices and in short blocks."""
+
+from functools import cached_property
+
+import numpy as np
+
+from rngaudit.checks.berlekamp_massey import linear_complexities
+from rngaudit.checks.gf2_rank import matrix_ranks, rank_chances
+from rngaudit.checks.nist.base import ClassTest, class_label
+from rngaudit.checks.nist.sequence import BitSequence, whole_rows
+from rngaudit.core.arrays import Counts, Floats
+
+MATRIX_SIZE = 32
+BLOCK_BITS = 500
+_LEAST_COMPLEXITY = BLOCK_BITS // 2 - 3
+_HARM = (
+    "Some bits are exclusive-ors of others. That matters to work on bits, such as hashing and "
+    "binary matrices, and seldom to simulations that use real numbers."
+)
+
+
+class Rank(ClassTest):
+    name = "rank"
+    sts_name = "Rank"
+    harm = _HARM
+    finding = "structural"
+    least_bits = 38 * MATRIX_SIZE**2
+
+    def classify(self, sequence: BitSequence) -> Counts:
+        matrices = whole_rows(sequence.packed[: self.length // 8], MATRIX_SIZE**2 // 8)
+        return np.minimum(MATRIX_SIZE - matrix_ranks(matrices.view(np.uint32), MATRIX_SIZE), 2)
+
+    def describe_class(self, index: int) -> str:
+        dependent = ("no row", "one row", "two or more rows")[index]
+        return f"{MATRIX_SIZE} x {MATRIX_SIZE} bit matrices with {dependent} implied by the others"
+
+    @cached_property
+    def chances(self) -> Floats:
+        return rank_chances(MATRIX_SIZE, 2)
+
+
+class LinearComplexity(ClassTest):
+    name = "linear complexity"
+    sts_name = "LinearComplexity"
+    harm = _HARM
+    finding = "structural"
+    least_bits = 1_000_000
+
+    def classify(self, sequence: BitSequence) -> Counts:
+        return np.clip(linear_complexities(sequence.blocks(BLOCK_BITS)) - _LEAST_COMPLEXITY, 0, 6)
+
+    def describe_class(self, index: int) -> str:
+        size = class_label(index, _LEAST_COMPLEXITY, 7)
+        return f"blocks of {BLOCK_BITS} bits that a shift register of length {size} can make"
+
+    @property
+    def chances(self) -> Floats:
+        return 1 / np.array([96, 32, 8, 2, 4, 16, 48])
+
+    @property
+    def standard_chances(self) -> Floats:
+        # NIST's program has 0.01047 for 1/96 = 0.010417.
+        return np.array([0.01047, 0.03125, 0.125, 0.5, 0.25, 0.0625, 0.020833])

@@ -1,0 +1,68 @@
+"""Sections 2.11 and 2.12: the frequencies of all overlapping patterns of one width."""
+
+import math
+
+import numpy as np
+
+from rngaudit.checks.counts import deviance
+from rngaudit.checks.nist.base import Reading, SequenceTest
+from rngaudit.checks.nist.laws import near_chi2_tails
+from rngaudit.checks.nist.sequence import BitSequence
+from rngaudit.core import tails
+from rngaudit.core.arrays import Floats
+
+CONTEXT_BITS = 10
+SERIAL_BITS = 16
+#: Overlapping patterns come in clumps, which skews the statistics more than a chi-square law.
+_EXTRA_SKEW = 2.0
+
+
+class ApproximateEntropy(SequenceTest):
+    name = "approximate entropy"
+    sts_name = "ApproximateEntropy"
+    harm = "The last few bits help to predict the next, so successive values are not independent."
+    least_bits = 2 ** (CONTEXT_BITS + 6)
+
+    def read(self, sequence: BitSequence) -> Reading:
+        counts = sequence.pattern_counts(CONTEXT_BITS + 1).reshape(-1, 2)
+        counts = counts[counts.any(axis=1)]
+        # The standard's 2n(ln 2 - ApEn) is the deviance of the next bit from a fair coin's.
+        statistic = deviance(counts, counts.mean(axis=1, keepdims=True))
+        df = 2**CONTEXT_BITS
+        # Its mean exceeds df by Williams' factor, for this many tosses in each context.
+        tosses = self.length / df
+        unbiased = statistic / (1 + 1 / (2 * tosses) + 1 / tosses**2)
+        valid = near_chi2_tails(unbiased, df)
+        return Reading(statistic, tails.chi2_upper(statistic, df), valid, [unbiased / df])
+
+    def describe(self, variant: int, tally: Floats) -> str:
+        return (
+            f"{CONTEXT_BITS} bits told {tally[0]:,.3f} times as much about the next "
+            "as they seem to by chance"
+        )
+
+
+class Serial(SequenceTest):
+    name = "serial"
+    sts_name = "Serial"
+    harm = "Patterns of bits are not equally likely, so some values and pairs are favoured."
+    variants = ("first difference", "second difference")
+    least_bits = 2 ** (SERIAL_BITS + 3)
+
+    def read(self, sequence: BitSequence) -> Reading:
+        widths = range(SERIAL_BITS, SERIAL_BITS - 3, -1)
+        full, less_one, less_two = (
+            int(np.square(sequence.pattern_counts(width)).sum()) << width for width in widths
+        )
+        statistics = np.array([full - less_one, full - 2 * less_one + less_two], float)
+        statistics /= self.length
+        dfs = np.array([2 ** (SERIAL_BITS - 1), 2 ** (SERIAL_BITS - 2)])
+        log10_ps = list(map(tails.chi2_upper, statistics, dfs))
+        valid = near_chi2_tails(statistics, dfs, _EXTRA_SKEW)
+        return Reading(statistics, log10_ps, valid, (statistics / dfs)[:, np.newaxis])
+
+    def describe(self, variant: int, tally: Floats) -> str:
+        return (
+            f"the counts of {SERIAL_BITS}-bit patterns strayed {math.sqrt(tally[0]):,.3f} times "
+            "as far as is usual from what shorter patterns imply"
+        )

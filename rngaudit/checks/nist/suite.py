@@ -1,0 +1,116 @@
+"""The check that cuts a stream of bits into sequences and gives each to the fifteen tests."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from rngaudit.checks.base import Check, Layout, within
+from rngaudit.checks.nist.analysis import Analysis
+from rngaudit.checks.nist.base import SequenceTest
+from rngaudit.checks.nist.cumulative_sums import CumulativeSums
+from rngaudit.checks.nist.excursions import RandomExcursions, RandomExcursionsVariant
+from rngaudit.checks.nist.frequency import BlockFrequency, Frequency
+from rngaudit.checks.nist.ledger import RECORD, enter
+from rngaudit.checks.nist.linearity import LinearComplexity, Rank
+from rngaudit.checks.nist.patterns import ApproximateEntropy, Serial
+from rngaudit.checks.nist.runs import LongestRun, Runs
+from rngaudit.checks.nist.sequence import BitSequence
+from rngaudit.checks.nist.spectrum import Spectrum
+from rngaudit.checks.nist.templates import NonOverlappingTemplates, OverlappingTemplate
+from rngaudit.checks.nist.universal import Universal
+from rngaudit.core.arrays import Array
+from rngaudit.core.results import TestResult
+
+MIN_SEQUENCE_LENGTH = 100
+#: The Fourier transform of one sequence takes 20 bytes for each bit.
+MAX_SEQUENCE_LENGTH = 2**27
+MAX_SEQUENCES = 1_000_000
+
+#: In the order of the reports of NIST's program.
+TESTS: tuple[type[SequenceTest], ...] = (
+    Frequency,
+    BlockFrequency,
+    CumulativeSums,
+    Runs,
+    LongestRun,
+    Rank,
+    Spectrum,
+    NonOverlappingTemplates,
+    OverlappingTemplate,
+    Universal,
+    ApproximateEntropy,
+    RandomExcursions,
+    RandomExcursionsVariant,
+    Serial,
+    LinearComplexity,
+)
+
+
+@lru_cache(maxsize=8)
+def tests_for(length: int) -> tuple[SequenceTest, ...]:
+    """The tests hold tables for their length and no state, so checks can share them."""
+    return tuple(test(length) for test in TESTS)
+
+
+class NistSuite(Check):
+    """The fifteen tests of NIST SP 800-22 on consecutive sequences of bits."""
+
+    harm = "The bits are not those of a fair coin."
+    view = "bitstream"
+
+    def __init__(
+        self, layout: Layout, sequence_length: int = 1_000_000, sequences: int = 100
+    ) -> None:
+        super().__init__(layout)
+        self.sequence_length = within(
+            "the sequence length", sequence_length, MIN_SEQUENCE_LENGTH, MAX_SEQUENCE_LENGTH
+        )
+        self.sequences = within("the number of sequences", sequences, 1, MAX_SEQUENCES)
+        self.least_words = -(-sequence_length // 32)
+        self.most_words = -(-sequence_length * sequences // 32)
+        self.finished = 0
+        self._ledger = np.zeros(sum(len(test.variants) for test in TESTS), RECORD)
+        self._bits = np.zeros(sequence_length, np.uint8)
+        self._held = 0
+
+    def update(self, words: Array) -> None:
+        for start in range(0, len(words), self.least_words):
+            piece = words[start : start + self.least_words]
+            self._take_bits(np.unpackbits(piece.astype(">u4").view(np.uint8)))
+
+    def results(self) -> list[TestResult]:
+        if not self.finished:
+            return [TestResult.skipped("", f"it needs {self.sequence_length:,} bits")]
+        analyse = Analysis.of_one_sequence if self.finished == 1 else Analysis.across_sequences
+        return [
+            result
+            for test, records in self._tests_with_records()
+            for variant, record in enumerate(records)
+            for result in analyse(Analysis(test, variant, record))
+        ]
+
+    def _take_bits(self, bits: Array) -> None:
+        while len(bits) and self.finished < self.sequences:
+            taken = min(len(bits), self.sequence_length - self._held)
+            self._bits[self._held : self._held + taken] = bits[:taken]
+            self._held += taken
+            bits = bits[taken:]
+            if self._held == self.sequence_length:
+                self._test_sequence(BitSequence(self._bits))
+                self._held = 0
+                self.finished += 1
+
+    def _test_sequence(self, sequence: BitSequence) -> None:
+        for test, records in self._tests_with_records():
+            if not test.obstacle() and (reading := test.read(sequence)) is not None:
+                enter(records, reading)
+
+    def _tests_with_records(self) -> list[tuple[SequenceTest, Array]]:
+        paired, start = [], 0
+        for test in tests_for(self.sequence_length):
+            paired.append((test, self._ledger[start : start + len(test.variants)]))
+            start += len(test.variants)
+        return paired
+
+
+CHECK = NistSuite
