@@ -65,8 +65,8 @@ class Source(ABC):
         """Period and spectral test up to `dimensions`, where the parameters are known."""
         return None
 
-    def jump(self, index: int, count: int) -> None:
-        """Move a newly seeded source to the start of stream `index` of `count` far-apart ones."""
+    def streams(self, count: int) -> list["Source"]:
+        """`count` copies at far-apart places in this newly seeded source's sequence."""
         raise InputError(f"{self.name} cannot jump ahead; use consecutive or spawned seeds")
 
     def state(self) -> dict[str, Any]:

@@ -1,9 +1,10 @@
 """What the built-in generators share: a state of 64-bit words that a kernel advances."""
 
+import copy
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self, TypeGuard
 
 import numpy as np
 
@@ -48,6 +49,20 @@ class Compiled(Source):
         self._loaded[self._kernel](self._words, *self._arguments, out)
         return len(out)
 
+    def copy(self) -> Self:
+        """An independent generator at the same place."""
+        twin = copy.copy(self)
+        twin._words = self._words.copy()
+        return twin
+
+    def _chain(self, count: int, jump: Callable[[Self], None]) -> list[Source]:
+        """`count` copies, each one `jump` beyond the one before."""
+        copies = [self.copy()]
+        while len(copies) < count:
+            copies.append(copies[-1].copy())
+            jump(copies[-1])
+        return list(copies)
+
     def state(self) -> dict[str, Any]:
         return {"version": STATE_VERSION, "generator": self.name, "words": self._words.tolist()}
 
@@ -83,7 +98,7 @@ def as_words(values: Sequence[int] | U64) -> U64:
     return np.array(values, np.uint64)
 
 
-def is_below(value: object, limit: int) -> bool:
+def is_below(value: object, limit: int) -> TypeGuard[int]:
     """Whether stored `value` is a whole number from 0 to `limit` - 1."""
     return type(value) is int and 0 <= value < limit
 

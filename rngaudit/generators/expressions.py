@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 from rngaudit.core.errors import InputError, shortened
 
-MAX_EXPRESSION_LENGTH = 400
-MAX_NUMBER_BITS = 1024
+MAX_EXPRESSION_LENGTH = 700
+MAX_NUMBER_BITS = 2048
 
 _ALLOWED = re.compile(r"[0-9a-fA-FxXoO_+\-*^<() ]+")
 _LEADING_ZEROS = re.compile(r"\b0+(?=\d)")

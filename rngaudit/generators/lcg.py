@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rngaudit.core.arrays import Array, Floats
 from rngaudit.core.seeds import resolve_seed
-from rngaudit.generators.base import LARGEST_UNIFORM
+from rngaudit.generators.base import LARGEST_UNIFORM, Source
 from rngaudit.generators.compiled import Compiled, Factory, as_words
 from rngaudit.generators.modulus import is_power_of_two, modulus_words
 from rngaudit.generators.parameters import Parameters
@@ -20,6 +20,8 @@ from rngaudit.theory.limits import DEFAULT_DIMENSIONS, MAX_MODULUS
 if TYPE_CHECKING:
     from rngaudit.theory.result import InspectResult
 
+LARGEST_COMPILED_MODULUS = 2**128
+
 
 class Lcg(Compiled):
     """The seed is X0, and the first output is X1."""
@@ -29,11 +31,11 @@ class Lcg(Compiled):
     ) -> None:
         self.a, self.c, self.m = a, c, m
         self.name = f"lcg:a={a},c={c},m={m}"
-        self._output = truncation or Truncation.top(128, m)
+        self._output = truncation or Truncation.top(m.bit_length(), m)
         self._whole = self._output.size(m) == m
-        self._wide = m > 2**64
-        # A wide state with a power-of-two modulus is kept left-aligned in 128 bits.
-        self._scale = 129 - m.bit_length() if self._wide and is_power_of_two(m) else 0
+        self._limits = (m,) if m <= 2**64 else (2**64,) * -(-(m - 1).bit_length() // 64)
+        # A two-word state with a power-of-two modulus is kept left-aligned.
+        self._scale = 129 - m.bit_length() if len(self._limits) == 2 and is_power_of_two(m) else 0
         self._prepare_kernel()
         super().__init__(seed)
         self.size = self._output.within_a_word().size(m)
@@ -43,13 +45,13 @@ class Lcg(Compiled):
     def _prepare_kernel(self) -> None:
         a, c, m, scale = self.a, self.c, self.m, self._scale
         output = self._output.within_a_word()
-        if self._wide:
+        if len(self._limits) == 2:
             divisor = 0 if is_power_of_two(m) else m
             numbers = (a, c << scale, divisor, (a << 128) // m, output.shift + scale, output.mask)
-            self._kernel, self._limits = "congruential.linear_wide", (2**64, 2**64)
+            self._kernel = "congruential.linear_wide"
             self._arguments = (as_words([half for n in numbers for half in divmod(n, 2**64)]),)
-        else:
-            self._kernel, self._limits = "congruential.linear", (m,)
+        elif len(self._limits) == 1:
+            self._kernel = "congruential.linear"
             self._arguments = (modulus_words(m), as_words([a, c, output.shift, output.mask]))
 
     def _fresh_seed(self) -> int:
@@ -66,35 +68,46 @@ class Lcg(Compiled):
         return self._state_of(self.x0)
 
     def _state_of(self, x: int) -> Sequence[int]:
-        return divmod(x << self._scale, 2**64) if self._wide else (x,)
+        places = reversed(range(len(self._limits)))
+        return [(x << self._scale >> 64 * place) % 2**64 for place in places]
 
     def _accepts(self, words: Sequence[int]) -> bool:
-        x = words[0] << 64 | words[1] if self._wide else words[0]
-        return self.low <= x < self.m << self._scale and x % (1 << self._scale) == 0
+        x, below = divmod(_joined(words), 1 << self._scale)
+        return self.low <= x < self.m and not below
 
     @property
     def x(self) -> int:
         """The state, from which the last output was made."""
-        words: list[int] = self._words.tolist()
-        return (words[0] << 64 | words[1]) >> self._scale if self._wide else words[0]
+        return _joined(self._words.tolist()) >> self._scale
+
+    def fill(self, out: Array) -> int:
+        if self.m <= LARGEST_COMPILED_MODULUS:
+            return super().fill(out)
+        out[:] = self._step_in_python(len(out), self._output.within_a_word())
+        return len(out)
 
     def advance(self, steps: int) -> None:
         """Skip `steps` outputs, in time that grows with their logarithm."""
         self._words = as_words(self._state_of(advance_lcg(self.a, self.c, self.m, self.x, steps)))
 
-    def jump(self, index: int, count: int) -> None:
+    def streams(self, count: int) -> list[Source]:
+        # Streams a round fraction of a power-of-two period apart would differ by a constant, so
+        # together they take up the golden ratio's share of the period.
         period = self.inspect(2).period or self.m
-        # Streams an exact fraction of a power-of-two period apart would differ by a constant.
-        spacing = period * 618_033_988_749_895 // (10**15 * count) | 1
-        self.advance(index * spacing)
+        spacing = (math.isqrt(5 * period**2) - period) // (2 * count) | 1
+        return self._chain(count, lambda stream: stream.advance(spacing))
 
     def integers(self, count: int) -> list[int]:
         if self._output.bits <= 64:
             return super().integers(count)
+        return self._step_in_python(count, self._output)
+
+    def _step_in_python(self, count: int, output: Truncation) -> list[int]:
+        a, c, m, shift, mask = self.a, self.c, self.m, output.shift, output.mask
         x, outputs = self.x, []
         for _ in range(count):
-            x = (self.a * x + self.c) % self.m
-            outputs.append(x >> self._output.shift & self._output.mask)
+            x = (a * x + c) % m
+            outputs.append(x >> shift & mask)
         self._words = as_words(self._state_of(x))
         return outputs
 
@@ -109,6 +122,10 @@ class Lcg(Compiled):
         result = inspect_lcg(self.a, self.c, self.m, self.x0, dimensions=dimensions)
         truncated = "Only some bits of the state are given out; the figures are for all of it."
         return result.of(self.name, self.seed, (*self.notes, *[truncated] * (not self._whole)))
+
+
+def _joined(words: Sequence[int]) -> int:
+    return reduce(lambda high, low: high << 64 | low, words)
 
 
 def family(given: Parameters) -> Factory:

@@ -10,6 +10,7 @@ import numpy as np
 from rngaudit.core.arrays import Array, Floats
 from rngaudit.core.errors import InputError
 from rngaudit.core.seeds import resolve_seed
+from rngaudit.generators.base import Source
 from rngaudit.generators.compiled import Compiled, Factory, as_words
 from rngaudit.generators.modulus import modulus_words
 from rngaudit.generators.parameters import Parameters
@@ -111,8 +112,8 @@ class Mrg32k3a(Compiled):
         """Give this substream's numbers again, as common random numbers need."""
         self._words = self._substream_start.copy()
 
-    def jump(self, index: int, count: int) -> None:
-        self.next_stream(index)
+    def streams(self, count: int) -> list[Source]:
+        return self._chain(count, Mrg32k3a.next_stream)
 
     def _advanced(self, words: Array, steps: int) -> Array:
         if steps < 0:

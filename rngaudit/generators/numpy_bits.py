@@ -1,10 +1,11 @@
-"""NumPy's bit generators. NumPy seeds and jumps them; kernels that match it bit for bit run them."""
+"""NumPy's bit generators: NumPy seeds and jumps them, and faster kernels give the same words."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
+from rngaudit.generators.base import Source
 from rngaudit.generators.compiled import Compiled, as_words
 
 
@@ -18,19 +19,23 @@ class NumpyGenerator(Compiled):
     def _start(self, seed: int) -> Sequence[int]:
         return self._words_of(type(self)._make(seed).state)
 
-    def _words_of(self, state: dict[str, Any]) -> Sequence[int]:
+    def _words_of(self, state: Mapping[str, Any]) -> Sequence[int]:
         return [*divmod(state["state"]["state"], 2**64), *divmod(state["state"]["inc"], 2**64)]
 
-    def become_child(self, index: int) -> None:
-        """Start again as child `index` of `SeedSequence(seed).spawn`."""
-        child = np.random.SeedSequence(self.seed, spawn_key=(index,))
-        self._words = as_words(self._words_of(type(self)._make(child).state))
+    def spawn(self, count: int) -> list[Source]:
+        """Generators seeded from the children of `SeedSequence(seed)`."""
+        return [self._copy_of(child) for child in type(self)._make(self.seed).spawn(count)]
 
-    def jump(self, index: int, count: int) -> None:
+    def streams(self, count: int) -> list[Source]:
         original = type(self)._make(self.seed)
         if not hasattr(original, "jumped"):
-            return super().jump(index, count)
-        self._words = as_words(self._words_of(original.jumped(index).state))
+            return super().streams(count)
+        return [self._copy_of(original.jumped(index)) for index in range(count)]
+
+    def _copy_of(self, original: np.random.BitGenerator) -> Source:
+        twin = self.copy()
+        twin._words = as_words(self._words_of(original.state))
+        return twin
 
 
 class Pcg64(NumpyGenerator):
@@ -44,7 +49,7 @@ class Pcg64Dxsm(NumpyGenerator):
 class Sfc64(NumpyGenerator):
     name, _kernel, _make = "sfc64", "mixing.sfc64", np.random.SFC64
 
-    def _words_of(self, state: dict[str, Any]) -> Sequence[int]:
+    def _words_of(self, state: Mapping[str, Any]) -> Sequence[int]:
         return list(state["state"]["state"])
 
 
@@ -52,6 +57,6 @@ class Philox(NumpyGenerator):
     name, _kernel, _make = "philox", "mixing.philox", np.random.Philox
     _limits = (2**64,) * 10 + (5,)
 
-    def _words_of(self, state: dict[str, Any]) -> Sequence[int]:
+    def _words_of(self, state: Mapping[str, Any]) -> Sequence[int]:
         inner = state["state"]
         return [*inner["counter"], *inner["key"], *state["buffer"], state["buffer_pos"]]

@@ -7,6 +7,7 @@ import numpy as np
 
 from rngaudit.core.arrays import U64
 from rngaudit.core.seeds import resolve_seed
+from rngaudit.generators.base import Source
 from rngaudit.generators.compiled import Compiled, Factory, as_words, splitmix64
 from rngaudit.generators.parameters import Parameters
 
@@ -68,14 +69,17 @@ class _Jumping(_SeveralWords):
     #: The step to the power of the jump's length, modulo its characteristic polynomial.
     _JUMP: int
 
-    def jump(self, index: int, count: int) -> None:
-        for _ in range(index):
-            total = np.zeros_like(self._words)
-            for power in range(self._JUMP.bit_length()):
-                if self._JUMP >> power & 1:
-                    total ^= self._words
-                self.read(1)
-            self._words = total
+    def jump(self) -> None:
+        """Skip to the start of the next stream."""
+        total = np.zeros_like(self._words)
+        for power in range(self._JUMP.bit_length()):
+            if self._JUMP >> power & 1:
+                total ^= self._words
+            self.read(1)
+        self._words = total
+
+    def streams(self, count: int) -> list[Source]:
+        return self._chain(count, _Jumping.jump)
 
 
 class Xoroshiro128Plus(_Jumping):
