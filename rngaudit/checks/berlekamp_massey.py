@@ -69,11 +69,7 @@ def _complexity(products: U64, length: int) -> int:
 
 @kernel
 def _complexities_in_lanes(words: U64, length: int, complexities: Counts) -> None:
-    """Without branches. `current` moves down a bit at each step, so `earlier` need not move.
-
-    A lane's move is 0 for none, 1 to correct, and -1 to correct and grow. They share one array
-    because LLVM does not vectorise a loop over five.
-    """
+    """Without branches. `current` moves down a bit at each step, so `earlier` need not move."""
     current = np.zeros((words.shape[1], _LANES), np.uint64)
     earlier = np.zeros((words.shape[1], _LANES), np.uint64)
     moves, carry = np.zeros(_LANES, np.int64), np.zeros(_LANES, np.uint64)
@@ -92,10 +88,15 @@ def _complexities_in_lanes(words: U64, length: int, complexities: Counts) -> Non
                 moves[lane] = differs | grows
                 found[lane] += gain & grows
             for word in range((length - position - 1) >> 6, -1, -1):
-                mine, other = current[word], earlier[word]
-                for lane in range(lanes):
-                    value, older, move = mine[lane], other[lane], moves[lane]
-                    corrected = value ^ older & np.uint64(-(move & 1))
-                    other[lane] = older ^ (older ^ value) & np.uint64(move >> 63)
-                    mine[lane] = corrected >> _ONE | carry[lane]
-                    carry[lane] = corrected << _TOP
+                _advance(current[word], earlier[word], moves, carry)
+
+
+@kernel
+def _advance(current: U64, earlier: U64, moves: Counts, carry: U64) -> None:
+    """One word of every lane. A move is 0 for none, 1 to correct, -1 to correct and grow."""
+    for lane in range(len(moves)):
+        value, older, move = current[lane], earlier[lane], moves[lane]
+        corrected = value ^ older & np.uint64(-(move & 1))
+        earlier[lane] = older ^ (older ^ value) & np.uint64(move >> 63)
+        current[lane] = corrected >> _ONE | carry[lane]
+        carry[lane] = corrected << _TOP

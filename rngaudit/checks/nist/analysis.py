@@ -18,6 +18,8 @@ from rngaudit.core.results import TestResult
 LEAST_FOR_UNIFORMITY = 10
 #: The standard calls p-values uneven below this.
 UNIFORMITY_LEVEL = 1e-4
+#: The log10 p below which a summary remarks on one sequence.
+_FAR_BEYOND_CHANCE = -5
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Analysis:
         seen = self.test.describe(self.variant, self.record["tally"])
         summary, safe = f"{seen[0].upper()}{seen[1:]}.", two_sided(*self.record["least"])
         statistic, log10_p = self.record["statistic"], self.record["log10_p"]
+        if 10**log10_p > 1 - LEVEL and safe < _FAR_BEYOND_CHANCE:
+            summary += " That is more regular than chance is."
         return [self._measured(self.name, statistic, log10_p, safe, summary)]
 
     def across_sequences(self) -> list[TestResult]:
@@ -60,7 +64,7 @@ class Analysis:
         margin = 3 * math.sqrt(LEVEL * (1 - LEVEL) / total)
         worst = two_sided(*self.record["least"])
         summary = f"{total - failed:,} of {total:,} sequences passed at the {LEVEL:.0%} level"
-        if corrected(worst, total) < math.log10(UNIFORMITY_LEVEL):
+        if corrected(worst, total) < _FAR_BEYOND_CHANCE:
             summary += ", and the most unusual lay far beyond chance"
         return self._measured(
             name, share, tails.binomial_upper(failed, total, LEVEL), safe,

@@ -87,7 +87,7 @@ def visit_chances(level: int) -> Floats:
     """The chances that an excursion visits `level` 0, 1, ... and `MOST_VISITS` or more times."""
     crossing = 1 / (2 * abs(level))
     at_least = np.append(1.0, crossing * (1 - crossing) ** np.arange(MOST_VISITS))
-    return at_least - np.append(at_least[1:], 0.0)
+    return -np.diff(at_least, append=0.0)
 
 
 def _visits_score(visits: Array, excursions: int, distances: Array) -> Floats:

@@ -57,4 +57,5 @@ def squares_tails(squares: int, blocks: int) -> Tails:
     variance = BLOCK_BITS / 4
     deviation = variance * math.sqrt(2 * blocks * (1 - 1 / BLOCK_BITS))
     z = (squares - blocks * variance) / deviation
-    return near_normal_tails(z, math.sqrt(8 / blocks), slack=1 / deviation)
+    step = 1 + 8 / blocks**2  # sums of one or two squares lie far apart
+    return near_normal_tails(z, math.sqrt(8 / blocks), slack=step / deviation)

@@ -42,7 +42,9 @@ def near_normal_tails(z: ArrayLike, skewness: ArrayLike, slack: float = 0.0) -> 
     toward -= TOLERANCE * (1 + np.abs(toward))
     # Wilson and Hilferty's cube root makes a gamma law of this skewness normal.
     normal = 6 / skew * (np.cbrt(1 + skew * toward / 2) - 1) - skew / 6
-    return Tails(*special.log_ndtr(-np.minimum(normal, toward)) / tails.LN10)
+    logs = special.log_ndtr(-np.minimum(normal, toward)) / tails.LN10
+    # A tail near 1 is rounded up, since the other end of the law may be thinner than a normal's.
+    return Tails(*np.where(logs > math.log10(0.95), 0.0, logs))
 
 
 def near_chi2_tails(statistic: ArrayLike, df: ArrayLike, extra_skew: float = 1.0) -> Tails:

@@ -37,7 +37,7 @@ def enter(records: Array, reading: Reading) -> None:
     p_values = 10 ** records["log10_p"]
     records["failed"] += p_values < LEVEL
     records["histogram"][np.arange(rows), np.minimum((p_values * BINS).astype(int), BINS - 1)] += 1
-    valid = np.reshape(reading.tails, (2, rows)).T
+    valid = np.array(reading.tails).reshape(2, rows).T
     records["least"] = np.minimum(records["least"], valid)
     records["sum"] += valid
     records["within"] += 10 ** valid[..., np.newaxis] <= THRESHOLDS

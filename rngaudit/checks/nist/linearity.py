@@ -32,7 +32,7 @@ class Rank(ClassTest):
 
     def describe_class(self, index: int) -> str:
         dependent = ("no row", "one row", "two or more rows")[index]
-        return f"{MATRIX_SIZE} x {MATRIX_SIZE} bit matrices with {dependent} implied by the others"
+        return f"matrices of {MATRIX_SIZE} x {MATRIX_SIZE} bits with {dependent} implied by others"
 
     @cached_property
     def chances(self) -> Floats:
@@ -55,7 +55,7 @@ class LinearComplexity(ClassTest):
 
     @property
     def chances(self) -> Floats:
-        return 1 / np.array([96, 32, 8, 2, 4, 16, 48])
+        return np.array([1 / 96, 1 / 32, 1 / 8, 1 / 2, 1 / 4, 1 / 16, 1 / 48])
 
     @property
     def standard_chances(self) -> Floats:

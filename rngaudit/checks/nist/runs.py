@@ -27,13 +27,15 @@ class Runs(SequenceTest):
         share, root = sequence.ones / self.length, math.sqrt(self.length)
         # The standard sets p to 0 for a biased sequence, which 1 sound one in 16,000 is.
         log10_p = -math.inf
-        if abs(share - 0.5) <= 2 / root:
+        biased = abs(share - 0.5) > 2 / root
+        if not biased:
             change = 2 * share * (1 - share)
             log10_p = normal_log10_p((runs - self.length * change) / (root * change))
-        return Reading(runs, log10_p, fair_coin_tails(runs - 1, self.length - 1), [runs])
+        return Reading(runs, log10_p, fair_coin_tails(runs - 1, self.length - 1), [runs, biased])
 
     def describe(self, variant: int, tally: Floats) -> str:
-        return f"there were {against(tally[0], 'runs of equal bits', (self.length + 1) / 2)}"
+        seen = f"there were {against(tally[0], 'runs of equal bits', (self.length + 1) / 2)}"
+        return seen + ("; the standard sets p to 0 for a biased sequence" if tally[1] else "")
 
     def pooled_log10_p(self, variant: int, total: Floats, sequences: int) -> float:
         return fair_coin_tails(int(total[0]) - sequences, sequences * (self.length - 1)).either()
@@ -82,6 +84,6 @@ def _find_longest_runs(blocks: Array, longest: Counts) -> None:
     for block in range(len(blocks)):
         run = best = 0
         for at in range(blocks.shape[1]):
-            run = (run + 1) & -np.int64(blocks[block, at])
+            run = (run + 1) & -int(np.int64(blocks[block, at]))
             best = max(best, run)
         longest[block] = best

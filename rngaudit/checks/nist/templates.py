@@ -62,7 +62,7 @@ class NonOverlappingTemplates(SequenceTest):
     def steps(self, matches: Counts) -> Counts:
         """A block's term of the statistic in whole steps, so that their sum has an exact law."""
         terms = (matches - self.mean) ** 2 / self.variance
-        return np.minimum(np.rint(terms * _STEPS_PER_UNIT), _MOST_STEPS).astype(np.int64)
+        return np.asarray(np.minimum(np.rint(terms * _STEPS_PER_UNIT), _MOST_STEPS), np.int64)
 
     def match_chances(self) -> Floats:
         """The law of a block's matches: binomial in form, with their exact mean and variance."""
