@@ -1,6 +1,8 @@
 """A column of numbers, from a file or from Python."""
 
-from collections.abc import Iterable, Mapping, Set
+import difflib
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -59,6 +61,35 @@ def _without_subtraction_error(gaps: Floats, times: Floats) -> Floats:
     return gaps
 
 
+def folded(name: str) -> str:
+    """A name without regard to letter case, padding or the way its accents are stored."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    shown = ", ".join(repr(shortened(name, 30)) for name in names[:most])
+    return shown + (", ..." if len(names) > most else "")
+
+
+def position_of(what: str, wanted: str | int, names: Sequence[str]) -> int:
+    """The index of a column or sheet, given its name or its position from 1."""
+    text = str(wanted)
+    if isinstance(wanted, str):
+        if wanted in names:
+            return names.index(wanted)
+        alike = [index for index, name in enumerate(names) if folded(name) == folded(wanted)]
+        if len(alike) == 1:
+            return alike[0]
+    if text.isdecimal() and len(text) < 9 and 1 <= int(text) <= len(names):
+        return int(text) - 1
+    nearest = difflib.get_close_matches(text[:100], [name[:100] for name in names[:1000]], n=1)
+    guess = f"did you mean {shortened(nearest[0])!r}? " if nearest else ""
+    raise InputError(
+        f"there is no {what} {shortened(text)!r}; {guess}--{what} takes a position from 1 "
+        f"or one of {listed(names)}"
+    )
+
+
 def missing_note(count: int, total: int, first: str) -> tuple[str, ...]:
     if not count:
         return ()
@@ -114,24 +145,30 @@ def _as_vector(data: Any) -> Array:
 
 def _as_floats(array: Array) -> Floats:
     kind = array.dtype.kind
-    if kind == "f" and array.itemsize < 8:
+    if kind == "f":
         return widened(array)
-    if kind in "biuf":
-        with np.errstate(over="ignore"):
-            return np.asarray(array, float)
+    if kind in "biu":
+        return array.astype(float)
     if kind in "mM":
-        elapsed = array - np.datetime64(0, "s") if kind == "M" else array
-        try:
-            return np.asarray(elapsed / np.timedelta64(1, "s"), float)
-        except (TypeError, OverflowError):
-            raise InputError(f"times of type {array.dtype} have no length in seconds") from None
+        return in_seconds(array)
     return np.array([_as_float(item, index) for index, item in enumerate(array.tolist())], float)
+
+
+def in_seconds(times: Array) -> Floats:
+    """NumPy's durations, or its date-times counted from 1970."""
+    try:
+        elapsed = times - np.datetime64(0, "s") if times.dtype.kind == "M" else times
+        return np.asarray(elapsed / np.timedelta64(1, "s"), float)
+    except (TypeError, OverflowError):
+        raise InputError(f"times of type {times.dtype} have no length in seconds") from None
 
 
 def widened(narrow: Array) -> Floats:
     """Single precision as double; 0.1 stays 0.1 if every value is such a short decimal."""
     with np.errstate(invalid="ignore", over="ignore"):
         exact: Floats = narrow.astype(float)
+        if narrow.itemsize >= 8:
+            return exact
         largest = np.abs(exact[np.isfinite(exact)]).max(initial=0)
         for places in range(7):
             if largest * 10**places >= 10.0 ** np.finfo(narrow.dtype).precision:

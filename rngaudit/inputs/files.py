@@ -1,0 +1,176 @@
+"""A file, pipe or open file object, read once from start to end."""
+
+import hashlib
+import io
+import os
+import select
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from rngaudit.core.errors import InputError, shortened
+from rngaudit.core.text import format_bytes
+
+BLOCK_BYTES = 2**20
+#: How much of an input is looked at to tell what kind it is.
+HEAD_BYTES = 2**16
+
+
+class Reader:
+    """Bytes in order, with a look ahead that does not use them up."""
+
+    def __init__(self, file: Any, name: str, *, path: Path | None = None) -> None:
+        self.name = name
+        #: Set for a regular file, which alone can be resumed.
+        self.path: Path | None = None
+        self._file = file
+        self._owned = path is not None
+        self._ahead = b""
+        self._ended = False
+        with suppress(AttributeError, OSError, ValueError):
+            mode = os.fstat(file.fileno()).st_mode
+            if stat.S_ISREG(mode):
+                self.path = path
+            elif stat.S_ISFIFO(mode):
+                _enlarge_pipe(file.fileno())
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.name).suffix.lower()
+
+    def peek(self, count: int) -> bytes:
+        """The next `count` bytes, or as many as there are, which will be read again."""
+        if len(self._ahead) < count:
+            more = memoryview(bytearray(count - len(self._ahead)))
+            self._ahead += more[: self._fill(more)]
+        return self._ahead[:count]
+
+    def readinto(self, view: memoryview) -> int:
+        """Fill `view`; the count is short only at the end."""
+        held = min(len(self._ahead), len(view))
+        view[:held] = self._ahead[:held]
+        self._ahead = self._ahead[held:]
+        return held + self._fill(view[held:])
+
+    def blocks(self) -> Iterator[bytes]:
+        view = memoryview(bytearray(BLOCK_BYTES))
+        while count := self.readinto(view):
+            yield bytes(view[:count])
+
+    def read_all(self, limit: int) -> bytes:
+        too_large = InputError(
+            f"{self.name} is larger than the limit for a table, {format_bytes(limit)}; "
+            "keep only the column that you need"
+        )
+        if self.path and os.fstat(self._file.fileno()).st_size > limit:
+            raise too_large
+        whole = io.BytesIO()
+        for block in self.blocks():
+            if whole.write(block) and whole.tell() > limit:
+                raise too_large
+        return whole.getvalue()
+
+    def seek(self, offset: int) -> None:
+        self._file.seek(offset)
+        self._ahead, self._ended = b"", False
+
+    def close(self) -> None:
+        """Close the file, unless it was handed to us open."""
+        if self._owned:
+            self._file.close()
+
+    def _fill(self, view: memoryview) -> int:
+        done = 0
+        while done < len(view) and not self._ended:
+            try:
+                count = self._read_some(view[done:])
+            except InputError:
+                raise
+            except Exception as error:  # a user's file object can raise anything
+                raise _unreadable(self.name, error) from error
+            self._ended = count == 0
+            done += count
+        return done
+
+    def _read_some(self, view: memoryview) -> int:
+        if hasattr(self._file, "readinto"):
+            while (count := self._file.readinto(view)) is None:  # non-blocking, and empty for now
+                select.select([self._file], [], [])
+            return int(count)
+        data = self._file.read(len(view))
+        view[: len(data)] = data
+        return len(data)
+
+
+class JoinedBlocks:
+    """Blocks of bytes as a file."""
+
+    def __init__(self, blocks: Iterator[bytes]) -> None:
+        self._blocks = blocks
+        self._rest = memoryview(b"")
+
+    def readinto(self, view: memoryview) -> int:
+        self._rest = self._rest or memoryview(next(self._blocks, b""))
+        count = min(len(view), len(self._rest))
+        view[:count] = self._rest[:count]
+        self._rest = self._rest[count:]
+        return count
+
+
+def open_reader(place: Any) -> Reader:
+    """A path, `-` for standard input, or an open file."""
+    if isinstance(place, str | os.PathLike):
+        if place != "-":
+            return _open_path(Path(os.fsdecode(place)))
+        if sys.stdin is None:
+            raise InputError("standard input is closed; pipe the data in or name a file")
+        return Reader(_binary(sys.stdin), "standard input")
+    name = getattr(place, "name", None)
+    return Reader(_binary(place), name if isinstance(name, str) else "the open file")
+
+
+def fingerprint(path: Path) -> str:
+    """Changes when the file does: its size, its time of change and its first bytes."""
+    try:
+        with path.open("rb") as file:
+            status, head = os.fstat(file.fileno()), file.read(HEAD_BYTES)
+    except OSError as error:
+        raise _unreadable(str(path), error) from error
+    return f"{status.st_size}:{status.st_mtime_ns}:{hashlib.sha256(head).hexdigest()[:16]}"
+
+
+def _open_path(path: Path) -> Reader:
+    name = str(path)
+    try:
+        return Reader(path.open("rb", buffering=0), name, path=path)
+    except FileNotFoundError:
+        raise InputError(f"there is no file {shortened(name, 200)}; check the path") from None
+    except IsADirectoryError:
+        raise InputError(f"{name} is a folder; give a file") from None
+    except (OSError, ValueError) as error:
+        raise _unreadable(shortened(name, 200), error) from error
+
+
+def _binary(file: Any) -> Any:
+    if not isinstance(file, io.TextIOBase):
+        return getattr(file, "buffer", file)
+    if file is sys.stdin and hasattr(file, "buffer"):
+        return file.buffer
+    texts = iter(lambda: file.read(HEAD_BYTES), "")
+    return JoinedBlocks(text.encode(errors="replace") for text in texts)
+
+
+def _unreadable(name: str, error: Exception) -> InputError:
+    reason = getattr(error, "strerror", None) or " ".join(str(error).split())
+    return InputError(f"cannot read {name}: {shortened(reason, 100)}")
+
+
+def _enlarge_pipe(descriptor: int) -> None:
+    """The default 64 KiB makes the two ends take turns too often."""
+    if sys.platform == "linux":
+        import fcntl
+
+        fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, BLOCK_BYTES)

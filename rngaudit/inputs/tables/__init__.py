@@ -1,0 +1,1 @@
+"""The parts of the table reader: file formats, layout, and the meaning of cells."""
