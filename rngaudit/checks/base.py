@@ -2,13 +2,17 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from rngaudit.core.arrays import Array
 from rngaudit.core.errors import InputError
 from rngaudit.core.results import Finding, TestResult
+
+if TYPE_CHECKING:
+    from rngaudit.theory.result import InspectResult
 
 UNLIMITED = 2**62
 
@@ -26,8 +30,14 @@ class Layout:
     top_bit: int = 31
     #: The number of different values the source can give.
     size: int = 2**32
-    #: Seeds whatever randomisation a check needs.
-    seed: int = 0
+    #: Whether the bits run from the source's lowest upwards.
+    reversed: bool = False
+    #: Period and spectral test, where the generator's parameters are known.
+    inspection: "InspectResult | None" = None
+
+    def bit_number(self, place: int) -> int:
+        """The number, in the source's word, of the bit that is `place` below the top."""
+        return self.top_bit + place if self.reversed else self.top_bit - place
 
 
 class Check(ABC):
@@ -43,6 +53,8 @@ class Check(ABC):
     #: The view it is fed when its line in the battery names none.
     view: ClassVar[str] = "high"
 
+    #: Tells this instance from others of its kind in a test's name, such as "2x16".
+    variant: str = ""
     #: The fewest words its null law needs; with fewer it is skipped.
     least_words: int = 1
     #: It is fed no more than this.
@@ -67,7 +79,7 @@ class FrameCheck(Check):
         super().__init__(layout)
         self.frame_words = self.least_words = frame_words
         self.frames = 0
-        self._partial = np.empty(frame_words, np.uint32)
+        self._partial = np.zeros(frame_words, np.uint32)
         self._held = 0
 
     @abstractmethod
@@ -98,7 +110,7 @@ class FrameCheck(Check):
 class SampleCheck(Check):
     """A check that keeps the first words and looks at them all at once."""
 
-    def __init__(self, layout: Layout, most_words: int, dtype: type = np.uint32) -> None:
+    def __init__(self, layout: Layout, most_words: int, dtype: DTypeLike = np.uint32) -> None:
         super().__init__(layout)
         self.most_words = most_words
         self._kept: Array = np.zeros(most_words, dtype)
@@ -112,6 +124,32 @@ class SampleCheck(Check):
         taken = words[: self.most_words - self._held]
         self._kept[self._held : self._held + len(taken)] = taken
         self._held += len(taken)
+
+
+class LaggedCheck(Check):
+    """A check that compares each word with some of the `reach` words before it."""
+
+    def __init__(self, layout: Layout, reach: int) -> None:
+        super().__init__(layout)
+        self.reach = reach
+        self.least_words = reach + 1
+        self.compared = 0
+        self._recent = np.zeros(reach, np.uint32)
+        self._held = 0
+
+    @abstractmethod
+    def compare(self, words: Array) -> None:
+        """Take `words[reach:]`; the words before them are only their past."""
+
+    def update(self, words: Array) -> None:
+        seam = np.concatenate((self._recent[: self._held], words[: self.reach]))
+        for stretch in (seam, words):
+            if len(stretch) > self.reach:
+                self.compare(stretch)
+                self.compared += len(stretch) - self.reach
+        recent = (words if len(words) >= self.reach else seam)[-self.reach :]
+        self._held = len(recent)
+        self._recent[: self._held] = recent
 
 
 def within(name: str, value: int, least: int, most: int) -> int:

@@ -24,13 +24,13 @@ def pooled(observed: Array, expected: Floats, least: float = LEAST_EXPECTED) -> 
     if expected.min() >= least:
         return observed, expected
     total = np.cumsum(expected)
-    starts, passed = [0], 0.0
-    while True:
-        end = int(np.searchsorted(total, passed + least))
-        if end >= len(total) or total[-1] - total[end] < least:
-            return np.add.reduceat(observed, starts), np.add.reduceat(expected, starts)
-        starts.append(end + 1)
-        passed = total[end]
+    before = total - expected
+    following = (np.searchsorted(total, before + least) + 1).tolist()
+    last_start = int(np.searchsorted(before, total[-1] - least, side="right")) - 1
+    starts = [0]
+    while following[starts[-1]] <= last_start:
+        starts.append(following[starts[-1]])
+    return np.add.reduceat(observed, starts), np.add.reduceat(expected, starts)
 
 
 def deviance(observed: Array, expected: Floats) -> float:

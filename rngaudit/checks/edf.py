@@ -9,7 +9,7 @@ from rngaudit.core import tails
 from rngaudit.core.arrays import Floats
 
 #: Above this many values the corrected limit law is within 1% of the exact one, or above it.
-_EXACT_KS_VALUES = 10_000
+EXACT_KS_VALUES = 10_000
 _TINY = 1e-300
 
 
@@ -22,7 +22,7 @@ def ks_statistic(ordered: Floats) -> Floats:
 
 def ks_upper(statistic: float, count: int) -> float:
     """log10 P(D >= statistic) for a fully specified continuous law."""
-    if count <= _EXACT_KS_VALUES:
+    if count <= EXACT_KS_VALUES:
         from scipy.stats import kstwo
 
         p = float(kstwo.sf(statistic, count))
@@ -59,13 +59,11 @@ def grid_statistics(
     """D, A² and W² where the two distribution functions can be compared only at some points.
 
     Rounded, counted and grouped values are known only at the edges of their cells. The integrals
-    become sums in which each point carries half the model's chance on either side of it. A point
-    that is repeated counts once, with the last of its `empirical` values.
+    become sums in which each point carries half the model's chance on either side of it.
     """
     steps = np.diff(model, axis=-1, prepend=0.0, append=1.0)
-    last_of_run = steps[..., 1:] > 0
-    last_of_run[..., -1] = True
-    gaps = np.where(last_of_run, empirical - model, 0.0)
+    gaps = empirical - model
     squares = count * gaps**2 * (steps[..., :-1] + steps[..., 1:]) / 2
-    variances = np.maximum(model * complements, _TINY)
-    return np.abs(gaps).max(axis=-1), (squares / variances).sum(axis=-1), squares.sum(axis=-1)
+    variances = model * complements
+    weighted = squares / np.where(variances > _TINY, variances, np.inf)
+    return np.abs(gaps).max(axis=-1), weighted.sum(axis=-1), squares.sum(axis=-1)

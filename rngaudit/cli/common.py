@@ -38,6 +38,9 @@ ReportOption = Annotated[
 SeedOption = Annotated[
     int | None, typer.Option("--seed", metavar="N", help="The seed; recorded in the result.")
 ]
+BatteryOption = Annotated[
+    str, typer.Option("--battery", metavar="B", help="classic, quick, deep, nist or FILE.toml.")
+]
 JobsOption = Annotated[
     int | None,
     typer.Option("--jobs", metavar="N", min=1, max=1024, help="Cores to use; all by default."),
@@ -88,7 +91,9 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None]]:
     from rich.markup import escape
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+    # Lines printed meanwhile must go above the bar, but only if they are bound for the terminal.
+    console, shared = Console(stderr=True), sys.stdout.isatty()
+    with Progress(console=console, transient=True, redirect_stdout=shared) as progress:
         task = progress.add_task(escape(label), total=None)
         yield lambda done, total: progress.update(task, completed=done, total=total)
 

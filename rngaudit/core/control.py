@@ -16,12 +16,15 @@ def log10_threshold(tests: Sequence[TestResult], alpha: float) -> float:
 
 
 def judge(tests: Sequence[TestResult], alpha: float) -> tuple[TestResult, ...]:
-    """`tests` with their outcomes set, such that any fails by chance with probability `alpha`."""
+    """`tests` with their outcomes set, such that any fails by chance with probability `alpha`.
+
+    A test that has already failed, on grounds that owe nothing to chance, stays failed.
+    """
     threshold = log10_threshold(tests, alpha)
     return tuple(
         test
-        if test.outcome == "skipped"
-        else replace(test, outcome="fail" if test.deciding_log10_p <= threshold else "pass")
+        if test.outcome != "pass" or test.deciding_log10_p > threshold
+        else replace(test, outcome="fail")
         for test in tests
     )
 

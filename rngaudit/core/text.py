@@ -12,8 +12,10 @@ def format_p(log10_p: float | None) -> str:
     """
     if log10_p is None:
         return "-"
+    if log10_p < -999:
+        return "<1e-999"
     if log10_p < -99:
-        return f"1e{math.ceil(max(log10_p, -999_999))}"
+        return f"1e{math.ceil(log10_p)}"
     return f"{10**log10_p:.4g}" if log10_p > -3 else f"{10**log10_p:.1e}"
 
 

@@ -1,0 +1,61 @@
+"""Faults of glue code: a word that is delivered twice, or a failed read given as 0 or all ones."""
+
+import numpy as np
+
+from rngaudit.checks.base import LaggedCheck, Layout, within
+from rngaudit.core import tails
+from rngaudit.core.arrays import U32, Counts
+from rngaudit.core.control import corrected
+from rngaudit.core.jit import kernel
+from rngaudit.core.results import TestResult
+
+
+class RepeatedWords(LaggedCheck):
+    harm = "Some draws are copies or blanks, which makes ties and extreme values far too common."
+
+    def __init__(self, layout: Layout, *, reach: int = 8) -> None:
+        super().__init__(layout, within("reach", reach, 1, 1024))
+        #: Words equal to the one 1, 2, ... before; then words of all zeros, and of all ones.
+        self.matches = np.zeros(reach + 2, np.int64)
+
+    def compare(self, words: U32) -> None:
+        _count_matches(words, np.uint32(2**32 - 2 ** (32 - self.layout.bits)), self.matches)
+
+    def results(self) -> list[TestResult]:
+        chance, words = 2.0**-self.layout.bits, self.compared
+        log10_ps = [tails.binomial_two_sided(count, words, chance) for count in self.matches]
+        worst = int(np.argmin(log10_ps))
+        kinds = [f"repeat the word {lag + 1} before" for lag in range(self.reach)]
+        kind = [*kinds, "are all zeros", "are all ones"][worst]
+        count = int(self.matches[worst])
+        seen = f"{count:,} of {words:,} words {kind}"
+        return [
+            TestResult.measured(
+                "",
+                count,
+                corrected(log10_ps[worst], len(log10_ps)),
+                f"{seen}, where {words * chance:,.3g} were expected.",
+                details={"looks_like": seen},
+            )
+        ]
+
+
+@kernel
+def _count_matches(words: U32, mask: np.uint32, matches: Counts) -> None:
+    reach = len(matches) - 2
+    for start in range(reach, len(words), 4096):
+        chunk = words[start : start + 4096]
+        for lag in range(1, reach + 1):
+            earlier, equal = words[start - lag :], np.uint32(0)
+            for i in range(len(chunk)):
+                equal = np.uint32(equal + (np.uint32((chunk[i] ^ earlier[i]) & mask) == 0))
+            matches[lag - 1] += equal
+        zeros = ones = np.uint32(0)
+        for i in range(len(chunk)):
+            zeros = np.uint32(zeros + (np.uint32(chunk[i] & mask) == 0))
+            ones = np.uint32(ones + (np.uint32(chunk[i] & mask) == mask))
+        matches[reach] += zeros
+        matches[reach + 1] += ones
+
+
+CHECK = RepeatedWords

@@ -1,0 +1,103 @@
+"""Runs up and down, and runs above and below the mean."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from rngaudit.checks.textbook import NORMAL_CRITICAL_VALUE, TextbookCheck
+from rngaudit.core import tails
+from rngaudit.core.arrays import Array
+from rngaudit.core.control import corrected, two_sided
+from rngaudit.core.results import TestResult
+
+_EXACT_VALUES = 2000
+_UP_DOWN, _ABOVE_BELOW = "up and down", "above and below"
+
+
+class Runs(TextbookCheck):
+    harm = "Values cluster or alternate, which distorts the length of busy and quiet spells."
+    least_words = 10
+
+    def results(self) -> list[TestResult]:
+        shown, spread = self.shown, self.spread
+        # The spread numbers order as the given ones do, and break their ties at random.
+        rising = replace(runs_up_down(spread), name=_UP_DOWN)
+        sides = replace(runs_above_below(shown >= 0.5), name=_ABOVE_BELOW)
+        if sides.outcome != "skipped":
+            sides = replace(sides, safe_log10_p=runs_above_below(spread >= 0.5).deciding_log10_p)
+        return [rising, sides]
+
+
+def runs_up_down(values: Array) -> TestResult:
+    """The number of rising and falling stretches. `values` must have no ties."""
+    count = len(values)
+    runs = _count_runs(np.diff(values) > 0)
+    mean, deviation = (2 * count - 1) / 3, math.sqrt((16 * count - 29) / 90)
+    if count <= _EXACT_VALUES:
+        law = up_down_law(count)
+        tail_sums = (law[: runs + 1].sum(), law[runs:].sum())
+        safe = two_sided(*(math.log10(max(tail, 1e-300)) for tail in tail_sums))
+    else:
+        # The factor of 2 covers the skewness that is left at this length.
+        safe = corrected(tails.normal_two_sided(max(abs(runs - mean) - 0.5, 0) / deviation), 2)
+    return _z_test(_UP_DOWN, runs, mean, deviation, safe)
+
+
+def runs_above_below(flags: Array) -> TestResult:
+    """Wald and Wolfowitz's test: the number of stretches of equal flags, given how many are set."""
+    count, above = len(flags), int(flags.sum())
+    below = count - above
+    if not above or not below or count < 3:
+        return TestResult.skipped(f"runs {_ABOVE_BELOW}", "all the values lie on one side")
+    runs = _count_runs(flags)
+    mean = 2 * above * below / count + 1
+    deviation = math.sqrt((mean - 1) * (mean - 2) / (count - 1))
+    outwards = np.arange(int(12 * deviation) + 12)
+    further = runs + outwards if runs > mean else runs - outwards
+    splits = np.logaddexp(
+        _log_splits(above, further // 2) + _log_splits(below, (further + 1) // 2),
+        _log_splits(below, further // 2) + _log_splits(above, (further + 1) // 2),
+    )
+    orders = _log_splits(count + 1, np.array(above + 1))
+    safe = corrected(float(np.logaddexp.reduce(splits) - orders) / tails.LN10, 2)
+    return _z_test(_ABOVE_BELOW, runs, mean, deviation, safe)
+
+
+def up_down_law(count: int) -> Array:
+    """The chance of each number of runs, by André's recurrence."""
+    runs = np.arange(count + 1)
+    law = (runs == 1).astype(float)
+    for n in range(3, count + 1):
+        law[2:] = runs[2:] * law[2:] + 2 * law[1:-1] + (n - runs[2:]) * law[:-2]
+        law /= n
+    return law
+
+
+def _log_splits(items: int, parts: Array) -> Array:
+    """ln of the ways to cut `items` things in a row into `parts` runs."""
+    kept = np.clip(parts, 1, items)
+    ways = special.gammaln(items) - special.gammaln(kept) - special.gammaln(items - kept + 1)
+    return np.where(kept == parts, ways, -np.inf)
+
+
+def _count_runs(flags: Array) -> int:
+    return 1 + int(np.count_nonzero(flags[1:] != flags[:-1]))
+
+
+def _z_test(kind: str, runs: int, mean: float, deviation: float, safe: float) -> TestResult:
+    z = (runs - mean) / deviation
+    return TestResult.measured(
+        f"runs {kind}",
+        z,
+        tails.normal_two_sided(z),
+        f"There are {runs:,} runs {kind}, where {mean:,.1f} give or take {deviation:,.1f} "
+        "were expected.",
+        critical_value=NORMAL_CRITICAL_VALUE,
+        safe_log10_p=safe,
+        details={"runs": runs, "expected": mean},
+    )
+
+
+CHECK = Runs

@@ -1,0 +1,121 @@
+"""`rngaudit audit`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rngaudit.cli.common import (
+    BatteryOption,
+    JobsOption,
+    JsonOption,
+    ReportOption,
+    SeedOption,
+    announce_compilation,
+    deliver,
+    progress_bar,
+    quiet_when_pipe_closes,
+)
+from rngaudit.cli.reading import with_reading_options
+from rngaudit.inputs.options import ReadOptions
+
+
+def _option(metavar: str, explanation: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=explanation)
+
+
+@with_reading_options
+def command(
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="SOURCE",
+            help="A generator (pcg64), a family (lcg:a=16807,c=0,m=2^31-1), py:module:attribute, "
+            "a file, or - for standard input.",
+        ),
+    ],
+    reading: ReadOptions,
+    battery: BatteryOption = "quick",
+    seed: SeedOption = None,
+    alpha: Annotated[
+        float | None, _option("P", "The chance that the whole run fails a sound source.")
+    ] = None,
+    format: Annotated[
+        str | None,
+        _option("F", "Of a file or pipe: u32, u64, bytes, bits, float or int.", "--format"),
+    ] = None,
+    max_bytes: Annotated[str | None, _option("SIZE", "Read at most this, such as 4GiB.")] = None,
+    max_time: Annotated[str | None, _option("TIME", "Stop after this, such as 10m.")] = None,
+    jobs: JobsOption = None,
+    allow_structure: Annotated[
+        bool, typer.Option("--allow-structure", help="Report structural findings, but pass.")
+    ] = False,
+    as_json: JsonOption = False,
+    report: ReportOption = None,
+    bits: Annotated[int | None, _option("N", "How many bits each value has.")] = None,
+    value_range: Annotated[
+        str | None, _option("LOW:HIGH", "The range of whole numbers, such as 1:6.", "--range")
+    ] = None,
+    part: Annotated[
+        str | None, _option("high|low|reversed", "Test half of each word, or its reverse.")
+    ] = None,
+    streams: Annotated[int | None, _option("N", "Interleave N instances of a generator.")] = None,
+    stream_method: Annotated[
+        str | None, _option("M", "Seed them: consecutive (default), spawned or jumped.")
+    ] = None,
+    seed_sweep: Annotated[
+        int | None, _option("K", "Test the first K outputs of 65,536 consecutive seeds.")
+    ] = None,
+    start: Annotated[int | None, _option("I", "Autocorrelation: the first position.")] = None,
+    lag: Annotated[int | None, _option("L", "Autocorrelation: the lag.")] = None,
+    sequence_length: Annotated[int | None, _option("BITS", "nist: bits in a sequence.")] = None,
+    sequences: Annotated[int | None, _option("N", "nist: the number of sequences.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        _option("NAME=N", "Set a parameter of every check that has it, such as cells=20.", "--set"),
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, _option("FILE", "Save progress here, and resume from it if it exists.")
+    ] = None,
+) -> None:
+    """Test a generator, a file or a pipe for flaws."""
+    announce_compilation()
+    from rngaudit.engine.audit import carry_out
+    from rngaudit.engine.battery import parse_settings
+    from rngaudit.engine.plan import Plan
+    from rngaudit.engine.result import Look
+    from rngaudit.engine.run import Observer
+    from rngaudit.inputs.sizes import parse_size
+    from rngaudit.report.pages.audit import look_line
+
+    named = {"start": start, "lag": lag, "sequence_length": sequence_length, "sequences": sequences}
+    plan = Plan(
+        source=source,
+        battery=battery,
+        seed=seed,
+        alpha=alpha,
+        format=format,
+        bits=bits,
+        range=value_range,
+        part=part,
+        streams=streams,
+        stream_method=stream_method,
+        seed_sweep=seed_sweep,
+        allow_structure=allow_structure,
+        max_bytes=None if max_bytes is None else parse_size(max_bytes),
+        parameters=parse_settings(settings or [])
+        | {k: v for k, v in named.items() if v is not None},
+        reading=reading,
+    )
+
+    def show(look: Look) -> None:
+        # The lines are part of the text report; beside JSON they are only progress.
+        if not as_json or sys.stderr.isatty():
+            with quiet_when_pipe_closes():
+                print(look_line(look), file=sys.stderr if as_json else sys.stdout)
+
+    with progress_bar("Reading") as advance:
+        observer = Observer(on_progress=advance, on_look=show)
+        result = carry_out(plan, observer, max_time=max_time, jobs=jobs, checkpoint=checkpoint)
+    deliver(result, as_json=as_json, reports=report)

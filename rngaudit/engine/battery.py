@@ -1,0 +1,178 @@
+"""A battery is data: checks with parameters, a data budget and a default alpha."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import msgspec
+
+from rngaudit.checks.base import UNLIMITED, Check
+from rngaudit.checks.registry import find_check
+from rngaudit.core.errors import InputError, shortened, unknown_name
+from rngaudit.engine.views import VIEWS
+from rngaudit.inputs.sizes import parse_size
+
+VERSION = 1
+MAX_FILE_BYTES = 2**20
+MAX_LINES = 1000
+MAX_STRIDE = 2**20
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel holds the batteries inside the package; a checkout holds them beside it.
+FOLDER = next(
+    folder for folder in (_PACKAGE / "batteries", _PACKAGE.parent / "batteries") if folder.is_dir()
+)
+
+
+@dataclass(frozen=True)
+class Line:
+    """One check on one view, and the part of the stream that it is given."""
+
+    check: str
+    view: str
+    parameters: dict[str, Any]
+    #: It takes every `stride`-th word.
+    stride: int = 1
+    #: It takes all of the first bytes, and then one part in `then_one_in` (0 for none).
+    first_bytes: int = UNLIMITED
+    then_one_in: int = 0
+
+
+@dataclass(frozen=True)
+class Battery:
+    name: str
+    description: str
+    alpha: float
+    max_bytes: int | None
+    #: With fewer values than this, no failure is inconclusive rather than a pass.
+    least_values: int
+    #: Whether it looks at the results at each doubling of the data.
+    progressive: bool
+    lines: tuple[Line, ...]
+
+
+class _File(msgspec.Struct, forbid_unknown_fields=True):
+    checks: Annotated[list[dict[str, Any]], msgspec.Meta(min_length=1)]
+    version: int = VERSION
+    name: str = ""
+    description: str = ""
+    alpha: Annotated[float, msgspec.Meta(gt=0, lt=1)] = 1e-4
+    max_bytes: str | int | None = None
+    least_values: Annotated[int, msgspec.Meta(ge=1)] = 20
+    progressive: bool = False
+
+
+class _Entry(msgspec.Struct):
+    check: str
+    view: str | Annotated[list[str], msgspec.Meta(min_length=1)] | None = None
+    stride: Annotated[int, msgspec.Meta(ge=1, le=MAX_STRIDE)] = 1
+    first: str | int = UNLIMITED
+    then_one_in: Annotated[int, msgspec.Meta(ge=0, le=2**30)] = 0
+
+
+def battery_names() -> list[str]:
+    return sorted(path.stem for path in FOLDER.glob("*.toml"))
+
+
+def load_battery(name: str | os.PathLike[str]) -> Battery:
+    """A built-in battery by its name, or a TOML file by its path."""
+    path = FOLDER / f"{name}.toml" if name in battery_names() else Path(name)
+    if not (path.suffix or os.path.exists(path)):  # noqa: PTH110 - it never raises
+        raise unknown_name("battery", str(name), battery_names())
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+        return parse_battery(content, path.stem)
+    except OSError as error:
+        raise InputError(f"cannot read the battery {name}: {error.strerror}; check it") from error
+    except InputError as error:
+        raise InputError(f"battery {name}: {error}") from error
+
+
+def parse_battery(content: bytes, default_name: str) -> Battery:
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError("the file is past the limit of 1 MiB; give a battery's TOML file")
+    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    try:
+        table = tomllib.loads(content.decode(encoding))
+        if table.get("version", VERSION) != VERSION:
+            raise InputError(f"only version {VERSION} can be read; upgrade rngaudit")
+        file = msgspec.convert(table, _File)
+        lines = tuple(line for entry in file.checks for line in _lines(entry))
+    except InputError:
+        raise
+    except UnicodeError as error:
+        raise InputError("the file is not UTF-8 text; save it as UTF-8") from error
+    except (ValueError, RecursionError, msgspec.ValidationError) as error:
+        raise InputError(f"{error}; compare it with a built-in battery") from error
+    if len(lines) > MAX_LINES:
+        raise InputError(f"it is past the limit of {MAX_LINES:,} checks; split it")
+    return Battery(
+        name=file.name or default_name,
+        description=file.description,
+        alpha=file.alpha,
+        max_bytes=None if file.max_bytes is None else parse_size(file.max_bytes),
+        least_values=file.least_values,
+        progressive=file.progressive,
+        lines=lines,
+    )
+
+
+def parse_settings(settings: Sequence[str]) -> dict[str, int]:
+    """
+    >>> parse_settings(["cells=20", "longest-lag=100"])
+    {'cells': 20, 'longest_lag': 100}
+    """
+    parsed = {}
+    for setting in settings:
+        if not (match := re.fullmatch(r"([\w-]+)=([0-9]{1,18})", setting)):
+            raise InputError(f"--set {shortened(setting)} is not NAME=NUMBER; try --set cells=20")
+        parsed[match[1].replace("-", "_")] = int(match[2])
+    return parsed
+
+
+def with_parameters(battery: Battery, settings: Mapping[str, int]) -> Battery:
+    """`battery` with each setting given to every check that takes a parameter of that name."""
+    lines = list(battery.lines)
+    for key, value in settings.items():
+        takers = [i for i, line in enumerate(lines) if key in parameters_of(find_check(line.check))]
+        if not takers:
+            raise InputError(f"no check of the battery {battery.name} takes {key}; leave it out")
+        for i in takers:
+            lines[i] = replace(lines[i], parameters={**lines[i].parameters, key: value})
+    distinct = (line for i, line in enumerate(lines) if line not in lines[:i])
+    return replace(battery, lines=tuple(distinct))
+
+
+def parameters_of(check: type[Check]) -> dict[str, Any]:
+    """A check's parameters and their defaults."""
+    from inspect import signature
+
+    parameters = list(signature(check).parameters.values())[1:]
+    return {parameter.name: parameter.default for parameter in parameters}
+
+
+def _lines(table: dict[str, Any]) -> list[Line]:
+    entry = msgspec.convert(table, _Entry)
+    check = find_check(entry.check)
+    parameters = {key: value for key, value in table.items() if key not in entry.__struct_fields__}
+    for key in parameters.keys() - parameters_of(check):
+        known = [*parameters_of(check), *entry.__struct_fields__]
+        raise unknown_name(f"parameter of {entry.check}", key, known)
+    views = entry.view if isinstance(entry.view, list) else [entry.view or check.view]
+    for view in views:
+        if view not in VIEWS:
+            raise unknown_name("view", view, VIEWS)
+        if (view == "values") != (check.view == "values"):
+            raise InputError(f"{entry.check} cannot take the view {view}; use {check.view}")
+        if view == "native" != check.view:
+            raise InputError(f"{entry.check} needs uniform words, not the native view; use high")
+    first = parse_size(entry.first)
+    return [
+        Line(entry.check, view, parameters, entry.stride, first, entry.then_one_in)
+        for view in views
+    ]

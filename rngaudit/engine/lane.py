@@ -1,0 +1,125 @@
+"""One line of a battery at work: a check, and the share of the stream that it is fed."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from rngaudit.checks.base import UNLIMITED, Layout
+from rngaudit.checks.registry import find_check
+from rngaudit.core.errors import InputError
+from rngaudit.core.results import TestResult, plain
+from rngaudit.engine.battery import Battery, Line
+from rngaudit.engine.views import ALIGNMENT, Block, layout_of, words_per_output
+from rngaudit.generators.words import WordReader
+
+#: A check that is fed one part in so many gets whole parts of this size.
+PART_BYTES = 2**22
+MAX_STATE_BYTES = 2**31
+
+
+class Lane:
+    def __init__(self, line: Line, layout: Layout, reader: WordReader) -> None:
+        self.line = line
+        try:
+            self.check = find_check(line.check)(layout, **line.parameters)
+        except InputError as error:
+            raise InputError(f"check {line.check}: {error}") from error
+
+        self.words_fed = 0
+
+        word_bytes = reader.width // 8
+        self._part = PART_BYTES // word_bytes
+        self._outputs_per_word = line.stride / words_per_output(line.view, reader.bits)
+        self._first = line.first_bytes // word_bytes // ALIGNMENT * ALIGNMENT
+        self._results: tuple[int, list[TestResult]] | None = None
+
+        place = [line.view] * (line.view != self.check.view)
+        place += [f"stride {line.stride}"] * (line.stride > 1)
+        self.title = f"{line.check} {self.check.variant}".strip()
+        self._place = f" ({', '.join(place)})" if place else ""
+
+    @property
+    def name(self) -> str:
+        return self.title + self._place
+
+    @property
+    def outputs_wanted(self) -> int:
+        """How far into the stream it has any use for."""
+        if self.check.most_words == UNLIMITED:
+            return UNLIMITED if self.line.then_one_in else self._first
+        needed = math.ceil(self.check.most_words * self._outputs_per_word / ALIGNMENT) * ALIGNMENT
+        if needed <= self._first:
+            return needed
+        return UNLIMITED if self.line.then_one_in else self._first
+
+    @property
+    def outputs_seen(self) -> int:
+        """How many outputs of the source went into the words it was fed."""
+        return round(self.words_fed * self._outputs_per_word / self.line.stride)
+
+    def wants(self, block: Block) -> bool:
+        return self.words_fed < self.check.most_words and any(self._spans(block))
+
+    def feed(self, block: Block) -> None:
+        for start, stop in self._spans(block):
+            words = block.part(start, stop).view(self.line.view)
+            if self.line.stride > 1:
+                passed = round(start * self.line.stride / self._outputs_per_word)
+                words = np.ascontiguousarray(words[-passed % self.line.stride :: self.line.stride])
+            words = words[: self.check.most_words - self.words_fed]
+            if len(words):
+                self.check.update(words)
+                self.words_fed += len(words)
+
+    def _spans(self, block: Block) -> Iterator[tuple[int, int]]:
+        """The stretches of `block` that are this lane's. They depend on position alone."""
+        start, stop = block.start, block.start + len(block)
+        if start < (end := min(stop, self._first, self.outputs_wanted)):
+            yield start, end
+        if self.line.then_one_in:
+            period = self._part * self.line.then_one_in
+            for opening in range(start - start % period, stop, period):
+                span = max(opening, start, self._first), min(opening + self._part, stop)
+                if span[0] < span[1]:
+                    yield span
+
+    def results(self) -> list[TestResult]:
+        if self._results is None or self._results[0] != self.words_fed:
+            self._results = self.words_fed, [self._labelled(test) for test in self._tests()]
+        return self._results[1]
+
+    def _tests(self) -> list[TestResult]:
+        if self.words_fed >= self.check.least_words:
+            return self.check.results()
+        needed = math.ceil(self.check.least_words * self._outputs_per_word)
+        return [TestResult.skipped("", f"it needs at least {needed:,} values")]
+
+    def _labelled(self, test: TestResult) -> TestResult:
+        structural = "structural" in (test.finding, self.check.finding)
+        return replace(
+            test,
+            name=f"{self.title} {test.name}".strip() + self._place,
+            harm=test.harm or self.check.harm,
+            finding="structural" if structural else "statistical",
+            details={"check": self.line.check, "view": self.line.view, **plain(test.details)},
+        )
+
+
+def make_lanes(battery: Battery, reader: WordReader, whole: Layout) -> list[Lane]:
+    """A lane for each line whose view exists for this source."""
+    lanes, state_bytes = [], 0
+    uses: Counter[str] = Counter()
+    for line in battery.lines:
+        if layout := layout_of(line.view, reader, whole):
+            lanes.append(lane := Lane(line, layout, reader))
+            state_bytes += sum(getattr(x, "nbytes", 0) for x in vars(lane.check).values())
+            # Two lines may differ only in a parameter that their names do not show.
+            uses[lane.name] += 1
+            if uses[lane.name] > 1:
+                lane.title += f" #{uses[lane.name]}"
+        if state_bytes > MAX_STATE_BYTES:
+            raise InputError("the battery's checks are past the limit of 2 GiB of state; split it")
+    return lanes

@@ -1,0 +1,173 @@
+"""The ways a check can look at a source's words. Each is a pure function of one block."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from rngaudit.checks.base import Layout
+from rngaudit.checks.textbook import VALUE
+from rngaudit.core.arrays import U32, Array
+from rngaudit.core.intrinsics import reverse_bits
+from rngaudit.core.jit import kernel
+from rngaudit.generators.packing import BitPacker
+from rngaudit.generators.words import WordReader
+
+#: Blocks hold a multiple of this many words, so that packed bits never straddle two of them.
+ALIGNMENT = 32
+
+_PACKED = [f"packed-{end}-{bits}" for end in ("low", "high") for bits in (1, 2, 4, 8)]
+VIEWS = ("high", "low", "low-16", "reversed", "bitstream", "native", "values", *_PACKED)
+
+
+def _packing(view: str) -> tuple[str, int] | None:
+    match = re.fullmatch(r"packed-(low|high)-(\d)", view)
+    return (match[1], int(match[2])) if match else None
+
+
+def layout_of(view: str, reader: WordReader, whole: Layout) -> Layout | None:
+    """What `view` shows of this source; None if it would show nothing that others do not."""
+    bits, size = reader.bits, max(reader.source.size, 2)
+    if packing := _packing(view):
+        return whole if packing[1] < bits else None
+    return {
+        "high": replace(whole, bits=min(bits, 32), top_bit=bits - 1),
+        "low": whole if bits > 32 else None,
+        "low-16": replace(whole, bits=16, top_bit=15) if bits > 16 else None,
+        "reversed": replace(whole, bits=min(bits, 32), top_bit=0, reversed=True),
+        "bitstream": whole,
+        "native": replace(whole, size=min(size, 2**32)),
+        "values": replace(whole, size=size),
+    }[view]
+
+
+def words_per_output(view: str, bits: int) -> float:
+    """How many words of `view` one output of the source makes."""
+    if packing := _packing(view):
+        return packing[1] / 32
+    return bits / 32 if view == "bitstream" else 1
+
+
+@dataclass
+class Block:
+    """Successive outputs of the source, from position `start`."""
+
+    reader: WordReader
+    start: int
+    outputs: Array
+    words: Array
+    _views: dict[str, Array] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def part(self, start: int, stop: int) -> "Block":
+        """Between two positions in the stream."""
+        if stop - start == len(self):
+            return self
+        span = slice(start - self.start, stop - self.start)
+        return Block(self.reader, start, self.outputs[span], self.words[span])
+
+    def view(self, name: str) -> Array:
+        # Two threads may both make a view; that costs less than a lock would.
+        if name not in self._views:
+            self._views[name] = self._make(name)
+        return self._views[name]
+
+    def _make(self, name: str) -> Array:
+        words, spare_bits = self.words, self.reader.width - self.reader.bits
+        if packing := _packing(name):
+            end, bits = packing
+            return _pack(self.view(end), bits, 32 - bits if end == "high" else 0)
+        match name:
+            case "high":
+                return words if self.reader.width == 32 else _field(words, 32)
+            case "low" if self.reader.width == 64:
+                return _field(words, spare_bits)
+            case "low":
+                return _rotated(words, spare_bits) if spare_bits else words
+            case "low-16":
+                return _rotated(self.view("low"), 16)
+            case "reversed":
+                return _reversed(self.view("low"))
+            case "bitstream":
+                return self._bitstream()
+            case "native":
+                return self._native()
+        values = np.empty(len(words), VALUE)
+        values["given"] = self.reader.source.to_floats(self.outputs)
+        values["word"] = self.view("high")
+        return values
+
+    def _bitstream(self) -> U32:
+        if self.reader.source.byte_stream:
+            return self.words.byteswap().view(np.uint32)
+        if self.reader.bits == 32:
+            return self.words
+        if self.reader.bits == 64:
+            return _halves_swapped(self.words).view(np.uint32)
+        return BitPacker(self.reader.bits).pack(self.words)
+
+    def _native(self) -> U32:
+        """Without dither, so that outputs that repeat give words that repeat."""
+        if self.reader.native:
+            return self.view("low")
+        source = self.reader.source
+        offsets = self.outputs - self.outputs.dtype.type(source.low)
+        if source.size < 2**32:
+            offsets[offsets == source.size] = 0
+        return offsets.astype(np.uint32, copy=False)
+
+
+@kernel
+def _field(words: Array, shift: int) -> U32:
+    out = np.empty(len(words), np.uint32)
+    for i in range(len(words)):
+        out[i] = words[i] >> np.uint64(shift)
+    return out
+
+
+@kernel
+def _halves_swapped(words: Array) -> Array:
+    out = np.empty(len(words), np.uint64)
+    for i in range(len(words)):
+        out[i] = words[i] >> np.uint64(32) | words[i] << np.uint64(32)
+    return out
+
+
+@kernel
+def _rotated(words: U32, right: int) -> U32:
+    out = np.empty(len(words), np.uint32)
+    for i in range(len(words)):
+        out[i] = words[i] >> right | words[i] << (32 - right)
+    return out
+
+
+@kernel
+def _reversed(words: U32) -> U32:
+    out = np.empty(len(words), np.uint32)
+    for i in range(len(words)):
+        out[i] = reverse_bits(words[i])
+    return out
+
+
+@kernel
+def _pack(words: U32, bits: int, shift: int) -> U32:
+    """A field of each word, joined by halving the array until the words are full."""
+    out = np.empty(len(words) * bits // 32, np.uint32)
+    step = 32 // bits
+    wide, narrow = np.empty(4096, np.uint32), np.empty(4096, np.uint32)
+    for start in range(0, len(out), 4096 // step):
+        chunk = words[start * step : min(start * step + 4096, len(out) * step)]
+        count, width = len(chunk), bits
+        for i in range(count):
+            narrow[i] = (chunk[i] >> shift) & ((1 << bits) - 1)
+        while width < 32:
+            count //= 2
+            for i in range(count):
+                wide[i] = narrow[2 * i] << width | narrow[2 * i + 1]
+            wide, narrow, width = narrow, wide, 2 * width
+        target = out[start:]
+        for i in range(count):
+            target[i] = narrow[i]
+    return out
