@@ -18,7 +18,13 @@ from rngaudit.theory.limits import (
     MAX_MODULUS,
     SHORTEST_USABLE_PERIOD,
 )
-from rngaudit.theory.period import Cycle, greatest_recurrence_period, lcg_cycle, recurrence_cycle
+from rngaudit.theory.period import (
+    Cycle,
+    greatest_recurrence_period,
+    joint_cycle,
+    lcg_cycle,
+    recurrence_cycle,
+)
 from rngaudit.theory.recurrence import Recurrence, equivalent_recurrence
 from rngaudit.theory.result import Condition, InspectResult
 from rngaudit.theory.spectral import judge, lattice_modulus, spectral_test
@@ -93,7 +99,9 @@ def inspect_recurrences(
         "The spectral test is on the single recurrence that the components are equivalent to; "
         "the outputs lie on its planes, or within a small error of them."
     )
-    return replace(result, conditions=period.needs, notes=(combination,) * (len(components) > 1))
+    complete = f"Up to dimension {lattice.order}, the order, every tuple occurs and the merit is 1."
+    notes = (combination,) * (len(components) > 1) + (complete,) * (lattice.order > 1)
+    return replace(result, conditions=period.needs, notes=notes)
 
 
 def _combined_period(
@@ -106,9 +114,7 @@ def _combined_period(
         if is_prime(part.modulus):
             needs.append(conditions.recurrence_condition(part, cycle and cycle.period, label))
     known = [cycle for cycle in cycles if cycle]
-    whole = None
-    if len(known) == len(cycles):
-        whole = Cycle(math.lcm(*(c.period for c in known)), max(c.tail for c in known))
+    whole = joint_cycle(known) if len(known) == len(cycles) else None
     greatest = math.lcm(*(greatest_recurrence_period(p.order, p.modulus) for p in components))
     return _Period(whole, greatest, greatest if len(needs) == len(cycles) else None, tuple(needs))
 

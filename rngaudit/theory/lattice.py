@@ -22,7 +22,7 @@ def shortest_vector(basis: Sequence[Sequence[int]]) -> Vector:
     """A shortest non-zero combination of the rows, with its first non-zero entry positive.
 
     >>> shortest_vector([[101, 0], [-30, 1]])
-    (9, -7)
+    (3, 10)
     """
     reduced = fmpz_mat([list(row) for row in basis]).lll()
     rows = [[int(x) for x in row] for row in reduced.tolist()]

@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -91,14 +90,22 @@ def greatest_recurrence_period(order: int, m: int) -> int:
 def recurrence_cycle(recurrence: Recurrence, state: Sequence[int]) -> Cycle:
     """Raises `TooHardError` if the answer needs factors that cannot be found."""
     primes = factorise(recurrence.modulus)
-    # Repeated factors of the polynomial, and powers of p, lengthen the period by powers of p.
-    multiple = Counter({p: e + recurrence.order.bit_length() for p, e in primes.items()})
-    multiple |= common_multiple(
-        factorise_power_less_one(prime, degree)
-        for prime in primes
-        for degree in factor_degrees(recurrence, prime)
-    )
-    longest_tail = recurrence.order * max(primes.values())
+    return joint_cycle([_local_cycle(recurrence, state, p, e) for p, e in primes.items()])
+
+
+def joint_cycle(cycles: Sequence[Cycle]) -> Cycle:
+    """The cycle of several sequences that step together."""
+    return Cycle(math.lcm(*(c.period for c in cycles)), max(c.tail for c in cycles))
+
+
+def _local_cycle(whole: Recurrence, state: Sequence[int], prime: int, exponent: int) -> Cycle:
+    """The cycle modulo one prime power."""
+    recurrence = Recurrence(whole.coefficients, prime**exponent)
+    degrees = factor_degrees(recurrence, prime)
+    multiple = common_multiple(factorise_power_less_one(prime, degree) for degree in degrees)
+    # Repeated factors of the polynomial, and the exponent, lengthen the period by powers of p.
+    multiple[prime] = exponent + recurrence.order.bit_length()
+    longest_tail = recurrence.order * exponent
     settled = recurrence.advance(state, longest_tail)
     period = least_period(multiple, lambda n: recurrence.advance(settled, n) == settled)
     later = recurrence.advance(state, period)
