@@ -147,9 +147,9 @@ class LaggedCheck(Check):
             if len(stretch) > self.reach:
                 self.compare(stretch)
                 self.compared += len(stretch) - self.reach
-        recent = (words if len(words) >= self.reach else seam)[-self.reach :]
-        self._held = len(recent)
-        self._recent[: self._held] = recent
+        recent = words if len(words) >= self.reach else seam
+        self._held = min(len(recent), self.reach)
+        self._recent[: self._held] = recent[len(recent) - self._held :]
 
 
 def within(name: str, value: int, least: int, most: int) -> int:

@@ -4,21 +4,21 @@ import math
 
 import numpy as np
 
-from rngaudit.checks.base import Check, Layout, within
+from rngaudit.checks.base import LaggedCheck, Layout, within
+from rngaudit.checks.selection import CHUNK, flagged_places
 from rngaudit.core import tails
-from rngaudit.core.arrays import U32, U64
+from rngaudit.core.arrays import U32, U64, Counts
 from rngaudit.core.control import two_sided
 from rngaudit.core.errors import InputError
 from rngaudit.core.jit import kernel
 from rngaudit.core.results import TestResult
 
 _SCRAMBLE = 0x9E3779B97F4A7C15
-_CHUNK = 4096
 _LOAD = 4  # cells per tuple at the end of a round
 _LEAST_THINNING_BITS = 4
 
 
-class Collisions(Check):
+class Collisions(LaggedCheck):
     """Tuples overlap. Only a fixed, scattered set of 2^`watched` cells is kept in memory.
 
     Equal tuples are watched or ignored together, so every word counts, at little cost; and the
@@ -30,8 +30,8 @@ class Collisions(Check):
     def __init__(
         self, layout: Layout, *, dimension: int = 1, bits: int = 32, watched: int = 26
     ) -> None:
-        super().__init__(layout)
         self._dimension = within("dimension", dimension, 1, 64)
+        super().__init__(layout, dimension - 1)
         self._bits = within("bits", bits, 1, 32)
         self._watched = within("watched", watched, 10, 30)
         self._key_bits = dimension * bits
@@ -43,14 +43,14 @@ class Collisions(Check):
         self.least_words = 2 ** (self._key_bits - watched // 2 + 1)
         self.variant = f"{dimension}x{bits}"
         self._taken = np.zeros(2**watched // 64, np.uint64)
-        #: The current tuple, the words still missing from it, tuples watched, collisions.
-        self._state = np.array([0, dimension - 1, 0, 0], np.uint64)
+        #: Tuples watched, and collisions among them.
+        self.counts = np.zeros(2, np.int64)
 
-    def update(self, words: U32) -> None:
-        _collide(words, self._bits, self._key_bits, self._watched, self._taken, self._state)
+    def compare(self, words: U32) -> None:
+        _collide(words, self._dimension, self._bits, self._watched, self._taken, self.counts)
 
     def results(self) -> list[TestResult]:
-        cells, (tuples, collisions) = 2**self._watched, self._state[2:].tolist()
+        cells, (tuples, collisions) = 2**self._watched, self.counts.tolist()
         rounds, rest = divmod(tuples, cells // _LOAD)
         mean = rounds * expected_collisions(cells // _LOAD, cells)
         mean += expected_collisions(rest, cells)
@@ -91,35 +91,35 @@ def collision_log10_p(collisions: int, mean: float) -> float:
 
 
 @kernel
-def _collide(words: U32, bits: int, key_bits: int, watched: int, taken: U64, state: U64) -> None:
-    one = np.uint64(1)
-    key, missing, tuples, collisions = state[0], state[1], state[2], state[3]
+def _collide(words: U32, dimension: int, bits: int, watched: int, taken: U64, counts: Counts) -> None:
+    one, spare_bits = np.uint64(1), np.uint64(64 - dimension * bits)
     up, down = np.uint64(bits & 63), np.uint64((32 - bits) & 63)
-    # An odd multiplier permutes the keys; moved to the top, it also drops words that are too old.
-    scramble = np.uint64(_SCRAMBLE) << np.uint64(64 - key_bits)
-    last_watched = ~np.uint64(0) >> np.uint64(key_bits - watched)
-    round_mask = np.uint64((1 << watched) // _LOAD - 1)
-    found = np.empty(_CHUNK + 1, np.uint64)
-    for i in range(min(np.int64(missing), len(words))):
-        key = (key << up) | (np.uint64(words[i]) >> down)
-    for start in range(np.int64(missing), len(words), _CHUNK):
-        # Gathered first, without a branch, so that the visits to memory overlap.
-        chunk, count = words[start : start + _CHUNK], np.uint64(0)
-        for i in range(len(chunk)):
-            key = (key << up) | (np.uint64(chunk[i]) >> down)
-            found[count] = key * scramble
-            count += np.uint64(key * scramble <= last_watched)
-        for i in range(np.int64(count)):
-            cell = found[i] >> np.uint64(64 - key_bits)
+    scramble = np.uint64(_SCRAMBLE) << spare_bits  # an odd multiplier permutes the keys
+    last_watched = ~np.uint64(0) >> np.uint64(dimension * bits - watched)
+    keys, flags = np.empty(CHUNK, np.uint64), np.empty(CHUNK, np.uint8)
+    places = np.empty(CHUNK, np.int64)
+    tuples, collisions = counts[0], counts[1]
+    for start in range(0, len(words) - dimension + 1, CHUNK):
+        count = min(CHUNK, len(words) - dimension + 1 - start)
+        for j in range(dimension - 1):
+            symbols = words[start + j :]
+            for i in range(count):
+                keys[i] = keys[i] << up | np.uint64(symbols[i]) >> down
+        symbols = words[start + dimension - 1 :]
+        for i in range(count):
+            # The shifted multiplier drops whatever the last chunk left in the top of a key.
+            keys[i] = (keys[i] << up | np.uint64(symbols[i]) >> down) * scramble
+            flags[i] = keys[i] <= last_watched
+        for i in range(flagged_places(flags, count, places)):
+            cell = keys[places[i]] >> spare_bits
             slot, place = cell >> np.uint64(6), cell & np.uint64(63)
-            collisions += (taken[slot] >> place) & one
+            collisions += np.int64((taken[slot] >> place) & one)
             taken[slot] |= one << place
-            tuples += one
-            if not tuples & round_mask:
+            tuples += 1
+            if not tuples & ((1 << watched) // _LOAD - 1):
                 for j in range(len(taken)):
                     taken[j] = 0
-    state[0], state[2], state[3] = key, tuples, collisions
-    state[1] = missing - min(missing, np.uint64(len(words)))
+    counts[0], counts[1] = tuples, collisions
 
 
 CHECK = Collisions

@@ -4,6 +4,7 @@ import numpy as np
 
 from rngaudit.checks.base import Check, Layout
 from rngaudit.checks.counts import pooled, too_uneven
+from rngaudit.checks.selection import CHUNK
 from rngaudit.core.arrays import U32, Array, Counts, Floats
 from rngaudit.core.control import smallest_of
 from rngaudit.core.jit import kernel
@@ -69,12 +70,20 @@ def expected_gaps(halves: int) -> Floats:
 
 @kernel
 def _count_gaps(halves: Array, position: int, last_seen: U32, gaps: Counts) -> None:
-    for i in range(len(halves)):
-        now = np.uint32(position + i)
-        gap = np.uint64(np.uint32(now - last_seen[halves[i]]))
-        last_seen[halves[i]] = now
-        wide = (gap >> np.uint64(_CLASS_WIDTH_BITS)) + np.uint64(_OFFSET)
-        gaps[min(gap, wide, np.uint64(_CLASSES - 1))] += 1
+    # Three simple passes run twice as fast as one in which each step waits for the last.
+    classes = np.empty(CHUNK, np.uint32)
+    for start in range(0, len(halves), CHUNK):
+        chunk, now = halves[start : start + CHUNK], position + start
+        for i in range(len(chunk)):
+            value = chunk[i]
+            classes[i] = last_seen[value]
+            last_seen[value] = now + i
+        for i in range(len(chunk)):
+            gap = np.uint32(now + i - classes[i])
+            wide = np.uint32((gap >> _CLASS_WIDTH_BITS) + _OFFSET)
+            classes[i] = min(gap, wide, np.uint32(_CLASSES - 1))
+        for i in range(len(chunk)):
+            gaps[classes[i]] += 1
 
 
 CHECK = Gap16

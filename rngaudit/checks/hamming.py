@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from rngaudit.checks.base import Check, Layout, within
+from rngaudit.checks.selection import CHUNK
 from rngaudit.core import tails
 from rngaudit.core.arrays import U32, Array, Counts
 from rngaudit.core.control import corrected
@@ -15,7 +16,6 @@ from rngaudit.core.results import TestResult
 
 _UNITS = {8: np.uint8, 16: np.uint16, 32: np.uint32}
 _SHORT_RANGE_BITS = 128
-_CHUNK = 4096
 
 
 class Hamming(Check):
@@ -37,7 +37,7 @@ class Hamming(Check):
             raise InputError("unit must be 8, 16 or 32")
         self._unit = unit
         self.variant = "" if unit == 32 else f"{unit}-bit"
-        shape = within("levels", levels, 1, 32), 2 ** within("history", history, 1, 18)
+        shape = within("levels", levels, 1, 26), 2 ** within("history", history, 1, 18)
         self.sums = np.zeros(shape, np.int64)
         #: For each level: blocks so far, which recent ones were heavy, an unpaired block's excess.
         self._state = np.zeros((levels, 3), np.int64)
@@ -88,18 +88,20 @@ def _walsh_transform(values: Counts) -> Counts:
 def _accumulate(units: Array, half: int, sums: Counts, state: Counts) -> None:
     mask = np.uint64(sums.shape[1] - 1)
     # The first place is for a block left unpaired by the last chunk.
-    excess, paired = np.empty(_CHUNK + 1, np.int64), np.empty(_CHUNK + 1, np.int64)
-    for start in range(0, len(units), _CHUNK):
-        chunk = units[start : start + _CHUNK]
+    excess, paired = np.empty(CHUNK + 1, np.int32), np.empty(CHUNK + 1, np.int32)
+    flags = np.empty(CHUNK, np.uint8)
+    for start in range(0, len(units), CHUNK):
+        chunk = units[start : start + CHUNK]
         count = len(chunk)
         for i in range(count):
             excess[i + 1] = np.int64(popcount(chunk[i])) - half
         for level in range(len(sums)):
             table, heavy = sums[level], np.uint64(state[level, 1])
             for i in range(count):
-                value = excess[i + 1]
-                table[heavy & mask] += value
-                heavy = heavy + heavy + (np.uint64(-value) >> np.uint64(63))
+                flags[i] = excess[i + 1] > 0
+            for i in range(count):
+                table[heavy & mask] += excess[i + 1]
+                heavy = heavy + heavy + np.uint64(flags[i])
             unpaired = state[level, 0] & 1
             excess[0] = state[level, 2]
             state[level, 0] += count

@@ -151,23 +151,25 @@ def _reversed(words: U32) -> U32:
     return out
 
 
-@kernel
 def _pack(words: U32, bits: int, shift: int) -> U32:
-    """A field of each word, joined by halving the array until the words are full."""
-    out = np.empty(len(words) * bits // 32, np.uint32)
-    step = 32 // bits
-    wide, narrow = np.empty(4096, np.uint32), np.empty(4096, np.uint32)
-    for start in range(0, len(out), 4096 // step):
-        chunk = words[start * step : min(start * step + 4096, len(out) * step)]
-        count, width = len(chunk), bits
-        for i in range(count):
-            narrow[i] = (chunk[i] >> shift) & ((1 << bits) - 1)
-        while width < 32:
-            count //= 2
-            for i in range(count):
-                wide[i] = narrow[2 * i] << width | narrow[2 * i + 1]
-            wide, narrow, width = narrow, wide, 2 * width
-        target = out[start:]
-        for i in range(count):
-            target[i] = narrow[i]
+    """A field of each word, joined most significant first. Bytes are the fastest to work on."""
+    fields = _byte_fields(words[: len(words) - len(words) % (32 // bits)], shift, 2**bits - 1)
+    while bits < 8:
+        fields, bits = _joined(fields.view("<u2"), bits), 2 * bits
+    return fields.view(">u4").astype(np.uint32)
+
+
+@kernel
+def _byte_fields(words: U32, shift: int, mask: int) -> Array:
+    out = np.empty(len(words), np.uint8)
+    for i in range(len(words)):
+        out[i] = words[i] >> (shift & 31) & mask
+    return out
+
+
+@kernel
+def _joined(pairs: Array, bits: int) -> Array:
+    out = np.empty(len(pairs), np.uint8)
+    for i in range(len(pairs)):
+        out[i] = pairs[i] << (bits & 7) | pairs[i] >> 8
     return out
