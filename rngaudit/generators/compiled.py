@@ -128,4 +128,4 @@ def splitmix64(seed: int, count: int) -> U64:
     z = np.arange(1, count + 1, dtype=np.uint64) * 0x9E3779B97F4A7C15 + np.uint64(seed)
     z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9
     z = (z ^ (z >> 27)) * 0x94D049BB133111EB
-    return as_words(z ^ (z >> 31))
+    return np.asarray(z ^ (z >> 31), np.uint64)

@@ -112,7 +112,8 @@ def _combined_period(
         cycle = _unless_too_hard(partial(recurrence_cycle, part, state))
         cycles.append(cycle)
         if is_prime(part.modulus):
-            needs.append(conditions.recurrence_condition(part, cycle and cycle.period, label))
+            length = cycle.period if cycle else None
+            needs.append(conditions.recurrence_condition(part, length, label))
     known = [cycle for cycle in cycles if cycle]
     whole = joint_cycle(known) if len(known) == len(cycles) else None
     greatest = math.lcm(*(greatest_recurrence_period(p.order, p.modulus) for p in components))

@@ -52,12 +52,19 @@ def sfc64(state: U64, out: Array) -> None:
 
 
 @inlined
-def _next_philox_block(state: U64) -> tuple[Word, Word, Word, Word]:
-    for digit in range(4):
-        state[digit] += u64(1)
-        if state[digit]:
-            break
-    w, x, y, z, first_key, second_key = state[0], state[1], state[2], state[3], state[4], state[5]
+def _incremented(counter: Word) -> tuple[Word, Word, Word, Word]:
+    w, x, y, z = counter
+    w += u64(1)
+    if w == 0:
+        x += u64(1)
+        y += u64(x == 0)
+        z += u64(x == 0 and y == 0)
+    return w, x, y, z
+
+
+@inlined
+def _philox_block(counter: Word, key: Word) -> tuple[Word, Word, Word, Word]:
+    (w, x, y, z), (first_key, second_key) = counter, key
     p, q = u64(0xD2E7470EE14C6C93), u64(0xCA5A826395121157)
     for _ in range(10):
         from_y, from_w = multiply_high(q, y) ^ x, multiply_high(p, w) ^ z
@@ -70,13 +77,22 @@ def _next_philox_block(state: U64) -> tuple[Word, Word, Word, Word]:
 @kernel
 def philox(state: U64, out: Array) -> None:
     """`state` is a counter (4 words), a key (2), the last block (4) and how much of it is used."""
-    used = state[10]
-    for i in range(out.size):
-        if used == 4:
-            state[6], state[7], state[8], state[9] = _next_philox_block(state)
+    counter, key, used = (state[0], state[1], state[2], state[3]), (state[4], state[5]), state[10]
+    i, end = u64(0), u64(out.size)
+    while i < end:
+        if used < 4:
+            out[i] = state[u64(6) + used]
+            i, used = i + u64(1), used + u64(1)
+            continue
+        counter = _incremented(counter)
+        block = _philox_block(counter, key)
+        if i + u64(4) < end:
+            out[i], out[i + u64(1)], out[i + u64(2)], out[i + u64(3)] = block
+            i += u64(4)
+        else:
+            state[6], state[7], state[8], state[9] = block
             used = u64(0)
-        out[i] = state[u64(6) + used]
-        used += u64(1)
+    state[0], state[1], state[2], state[3] = counter
     state[10] = used
 
 

@@ -44,7 +44,7 @@ def period_blocks(result: InspectResult) -> list[doc.Block]:
         ("period", _exactly(result.period)),
         ("steps before the cycle", _exactly(result.tail)),
         ("greatest possible", _exactly(result.greatest_period)),
-        ("full period", _ANSWERS[result.full_period]),
+        ("full (every state)", _ANSWERS[result.full_period]),
     ]
     blocks: list[doc.Block] = [doc.Heading("Period"), doc.Facts(facts)]
     if result.period and result.period >= _LONGEST_FACT:
