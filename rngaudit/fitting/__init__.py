@@ -1,1 +1,23 @@
-"""Families, estimators and goodness of fit."""
+"""Families, estimators and goodness of fit. The entry is `rngaudit.fit`."""
+
+from rngaudit.core.lazy import lazy_exports
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from rngaudit.fitting.empirical import empirical_distribution
+    from rngaudit.fitting.grouped import Grouped
+    from rngaudit.fitting.names import FAMILIES
+    from rngaudit.fitting.result import Candidate, FitResult
+
+__all__ = ["FAMILIES", "Candidate", "FitResult", "Grouped", "empirical_distribution"]
+
+__getattr__, __dir__ = lazy_exports(
+    __name__,
+    {
+        "FAMILIES": "rngaudit.fitting.names",
+        "Candidate": "rngaudit.fitting.result",
+        "FitResult": "rngaudit.fitting.result",
+        "Grouped": "rngaudit.fitting.grouped",
+        "empirical_distribution": "rngaudit.fitting.empirical",
+    },
+)

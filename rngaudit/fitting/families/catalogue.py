@@ -1,0 +1,117 @@
+"""From what users write, such as `shifted-gamma:shape=2` or `normal+normal`, to a family."""
+
+import re
+from collections.abc import Mapping
+
+from rngaudit.core.errors import InputError, shortened, unknown_name
+from rngaudit.fitting.families import bounded, discrete, gamma, positive, unbounded
+from rngaudit.fitting.families.base import Family
+from rngaudit.fitting.families.mixture import Mixture
+from rngaudit.fitting.families.modified import Shifted, ZeroInflated
+from rngaudit.fitting.names import FAMILIES
+
+BUILT_IN: dict[str, Family] = {
+    family.name: family
+    for family in (
+        bounded.Uniform(),
+        bounded.Triangular(),
+        bounded.Beta(),
+        gamma.Exponential(),
+        gamma.Gamma(),
+        gamma.Erlang(),
+        gamma.PearsonV(),
+        positive.Weibull(),
+        positive.Lognormal(),
+        positive.LogLogistic(),
+        positive.InverseGaussian(),
+        positive.Pareto(),
+        unbounded.Normal(),
+        unbounded.Logistic(),
+        unbounded.Gumbel(),
+        discrete.Bernoulli(),
+        discrete.Binomial(),
+        discrete.Poisson(),
+        discrete.Geometric(),
+        discrete.NegativeBinomial(),
+        discrete.DiscreteUniform(),
+    )
+}
+
+_SPELLINGS = {name.replace("-", ""): name for name in BUILT_IN} | {
+    "gaussian": "normal",
+    "pearsonv": "pearson5",
+    "inversegamma": "pearson5",
+    "negbin": "negative-binomial",
+    "negbinomial": "negative-binomial",
+}
+_PREFIX = re.compile(r"(shifted|zero[-_ ]?inflated)[-_ ](.+)")
+
+
+def make_family(wanted: object) -> Family:
+    """The family for a name with optional fixed parameters, or for a SciPy distribution."""
+    if isinstance(wanted, Family):
+        return wanted
+    if isinstance(wanted, str):
+        name, _, settings = wanted.partition(":")
+        return with_fixed(family_named(name.strip().lower()), _parse_settings(settings))
+    if hasattr(wanted, "rvs"):
+        from rngaudit.fitting.families.general import SciPyFamily
+
+        if hasattr(wanted, "dist"):
+            return with_fixed(SciPyFamily.of_frozen(wanted), {})
+        if hasattr(wanted, "shapes"):
+            return SciPyFamily(wanted)
+    raise InputError(
+        f"a family is a {type(wanted).__name__}; give a name such as 'gamma', "
+        "or a SciPy distribution such as scipy.stats.gamma(2)"
+    )
+
+
+def with_fixed(family: Family, values: Mapping[str, float]) -> Family:
+    """`family` holding `values`. A fixed `shift` or `zero` brings that parameter into being."""
+    if "shift" in values and "shift" not in family.roles:
+        family = Shifted(family)
+    if "zero" in values and "zero" not in family.roles:
+        family = ZeroInflated(family)
+    family = family.holding(values)
+    if family.discrete and "shift" in family.free:
+        raise InputError("the shift of counts is not estimated; give it, as in poisson:shift=1")
+    low, high = family.domain
+    given = [family.fixed[name] for name in family.roles if name in family.fixed]
+    if low >= high or (len(given) == len(family.roles) and not family.admits(*given)):
+        raise InputError(
+            f"no {family.name} distribution has the parameters given; check their order and range"
+        )
+    return family
+
+
+def family_named(name: str) -> Family:
+    if "+" in name:
+        return Mixture([family_named(part.strip()) for part in name.split("+", 3)])
+    prefix, rest = match.groups() if (match := _PREFIX.fullmatch(name)) else ("", name)
+    if spelt := _SPELLINGS.get(re.sub("[-_ ]", "", rest)):
+        family = BUILT_IN[spelt]
+        return (
+            Shifted(family) if prefix == "shifted" else ZeroInflated(family) if prefix else family
+        )
+    from rngaudit.fitting.families.general import SciPyFamily, scipy_distribution
+
+    law = scipy_distribution(rest.removeprefix("scipy.").removeprefix("stats."))
+    if law is None:
+        raise unknown_name("family", rest, FAMILIES)
+    family = SciPyFamily(law, shifted=prefix == "shifted")
+    return ZeroInflated(family) if prefix.startswith("zero") else family
+
+
+def _parse_settings(text: str) -> dict[str, float]:
+    settings = {}
+    for setting in filter(str.strip, text.split(",")):
+        name, _, value = setting.partition("=")
+        try:
+            settings[name.strip()] = float(value)
+        except ValueError:
+            raise InputError(
+                f"cannot read the parameter {shortened(setting)!r}; "
+                "write NAME=NUMBER, as in gamma:shape=2"
+            ) from None
+    return settings

@@ -1,0 +1,148 @@
+"""From a column of numbers to a model that the data support, or to the finding that none does."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from typing import cast
+
+import numpy as np
+
+from rngaudit.core.errors import InputError, require_probability, unknown_name
+from rngaudit.core.results import Verdict
+from rngaudit.core.seeds import resolve_seed
+from rngaudit.fitting.candidates import Settings, fit_family
+from rngaudit.fitting.describe import summarise
+from rngaudit.fitting.diagnostics import MOST_CURVES, diagnose
+from rngaudit.fitting.empirical import empirical_of
+from rngaudit.fitting.estimators import Method
+from rngaudit.fitting.families.base import Family, UnfitError
+from rngaudit.fitting.independence import assess_independence
+from rngaudit.fitting.observations import Observations, observe
+from rngaudit.fitting.result import Candidate, Excluded, FitResult
+from rngaudit.fitting.selection import are_small_counts, equally_good, families_for, ranked
+
+MAX_RESAMPLES = 10**6
+METHODS = ("mle", "moments")
+
+Progress = Callable[[float, float | None], None]
+
+
+def fit(
+    data: object,
+    families: object = None,
+    method: str = "mle",
+    resolution: float | None = None,
+    resamples: int = 999,
+    seed: int | None = None,
+    *,
+    alpha: float = 0.05,
+    confidence: float = 0.95,
+    fixed: Mapping[str, float] | None = None,
+    shift: bool = False,
+    zero_inflated: bool = False,
+    censored: object = None,
+    progress: Progress | None = None,
+) -> FitResult:
+    """Fit distributions to `data`, test each, and rank them.
+
+    Args:
+        data: Numbers in the order they were observed, or a `Grouped` table.
+        families: One or several of: a name such as "gamma", "gamma:shape=2", "normal+normal" or
+            any in `scipy.stats`; "continuous" or "discrete"; a frozen SciPy distribution, which is
+            tested as it stands. By default, every built-in family that suits the data.
+        method: "mle" or "moments".
+        resolution: The step that the values were rounded to; 0 if exact. Detected by default.
+        resamples: The size of the bootstrap behind each p-value and interval.
+        seed: Makes the result repeatable; a fresh one is recorded otherwise.
+        alpha: The chance of rejecting a family that is the true one.
+        confidence: The level of the parameters' intervals.
+        fixed: Parameters to hold, by name, when there is one family.
+        shift: Estimate a lower end for the continuous families that start at zero.
+        zero_inflated: Give the families that start at zero an extra chance of exactly zero.
+        censored: For each value, whether the true one is only known to exceed it.
+        progress: Called with the number of families done, and the number in all.
+
+    >>> times = np.random.default_rng(1).gamma(3, 2, size=500)
+    >>> fit(times, ["gamma", "normal"], seed=1).best.family
+    'gamma'
+    """
+    settings = _settings(method, resamples, seed, alpha, confidence)
+    # Impossible parameters and values outside a family's range are meant to give NaN or infinity.
+    with np.errstate(all="ignore"):
+        observed = observe(data, resolution, censored)
+        if settings.method == "moments" and observed.censored is not None:
+            raise InputError("censored values have no moments; use maximum likelihood")
+        chosen, passed_over = families_for(
+            observed, families, shift=shift, zero_inflated=zero_inflated, fixed=fixed or {}
+        )
+        models, excluded = _fit_each(observed, chosen, settings, progress)
+        return _result(observed, models, (*excluded, *passed_over), settings, resolution is None)
+
+
+def _settings(
+    method: str, resamples: int, seed: int | None, alpha: float, confidence: float
+) -> Settings:
+    if method not in METHODS:
+        raise unknown_name("method", str(method), METHODS)
+    if not hasattr(resamples, "__index__") or not 0 <= resamples <= MAX_RESAMPLES:
+        raise InputError(
+            f"resamples is {resamples}; give a whole number from 0 to the limit, {MAX_RESAMPLES:,}"
+        )
+    return Settings(
+        method=cast(Method, method),
+        resamples=operator.index(resamples),
+        seed=resolve_seed(seed),
+        alpha=require_probability("alpha", alpha),
+        confidence=require_probability("confidence", confidence),
+    )
+
+
+def _fit_each(
+    data: Observations, families: Sequence[Family], settings: Settings, progress: Progress | None
+) -> tuple[list[tuple[Family, Candidate]], list[Excluded]]:
+    models, excluded = [], []
+    for done, family in enumerate(families):
+        if progress:
+            progress(done, len(families))
+        try:
+            models.append((family, fit_family(data, family, settings)))
+        except UnfitError as error:
+            excluded.append(Excluded(family=family.name, reason=str(error)))
+    return models, excluded
+
+
+def _result(
+    data: Observations,
+    models: Sequence[tuple[Family, Candidate]],
+    excluded: tuple[Excluded, ...],
+    settings: Settings,
+    resolution_detected: bool,
+) -> FitResult:
+    candidates = ranked(data, [candidate for _, candidate in models])
+    verdicts = [candidate.verdict for candidate in candidates]
+    winner = verdicts.index("pass") if "pass" in verdicts else None
+    undecided: Verdict = "inconclusive" if "inconclusive" in verdicts else "fail"
+    shown = sorted(models, key=lambda m: (m[1].verdict != "pass", candidates.index(m[1])))
+    return FitResult(
+        verdict=undecided if winner is None else "pass",
+        name=data.name,
+        n=data.n,
+        missing=data.missing,
+        censored=0 if data.censored is None else int(data.censored.sum()),
+        grouped=data.table is not None,
+        resolution=data.grid.step,
+        resolution_detected=resolution_detected,
+        method=settings.method,
+        alpha=settings.alpha,
+        confidence=settings.confidence,
+        resamples=settings.resamples,
+        seed=settings.seed,
+        notes=data.notes,
+        summary=summarise(data),
+        independence=assess_independence(data),
+        candidates=candidates,
+        excluded=excluded,
+        winner=winner,
+        equally_good=equally_good(candidates, winner),
+        empirical=empirical_of(data, discrete=are_small_counts(data)),
+        diagnostics=diagnose(data, shown[:MOST_CURVES]),
+    )

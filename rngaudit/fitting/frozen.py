@@ -1,0 +1,76 @@
+"""Fitted models as frozen SciPy distributions."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from rngaudit.core.arrays import Floats
+from rngaudit.fitting.families.base import Family, Value
+from rngaudit.fitting.families.catalogue import family_named
+from rngaudit.fitting.result import Empirical
+
+
+def frozen_distribution(name: str, parameters: Mapping[str, float]) -> Any:
+    family = family_named(name)
+    values = [parameters[key] for key in family.roles]
+    if (form := family.scipy(*values)) is not None:
+        return getattr(stats, form[0])(**form[1])
+    return _own_law(family, values)(a=family.domain[0], name=name)()
+
+
+def frozen_empirical(empirical: Empirical) -> Any:
+    """What censoring hides of the upper tail is put at the last value."""
+    values, chances = np.array(empirical.values), np.array(empirical.chances)
+    if empirical.form == "discrete":
+        return stats.rv_discrete(values=(values, np.diff(chances, prepend=0)), name="empirical")()
+    return _piecewise_linear(values, chances)(a=values[0], b=values[-1], name="empirical")()
+
+
+# SciPy freezes a distribution by making a new instance, so the classes below hold their data.
+
+
+def _own_law(family: Family, parameters: list[float]) -> Any:
+    """A SciPy distribution class for a mixture or a zero-inflated model."""
+
+    @np.errstate(all="ignore")
+    def density(_: Any, x: Floats) -> Value:
+        return np.nan_to_num(np.exp(family.logpdf(x, *parameters)))
+
+    @np.errstate(all="ignore")
+    def cdf(_: Any, x: Floats) -> Value:
+        return family.cdf(x, *parameters)
+
+    def quantile(_: Any, chances: Floats) -> Value:
+        return family.quantile(np.ravel(chances), *parameters).reshape(np.shape(chances))
+
+    def draw(_: Any, size: Any = None, random_state: Any = None) -> Value:
+        return family.draw(random_state, size, *parameters)
+
+    base, density_name = (
+        (stats.rv_discrete, "_pmf") if family.discrete else (stats.rv_continuous, "_pdf")
+    )
+    methods = {density_name: density, "_cdf": cdf, "_ppf": quantile, "_rvs": draw}
+    return type("FittedModel", (base,), methods)
+
+
+def _piecewise_linear(values: Floats, chances: Floats) -> Any:
+    class PiecewiseLinear(stats.rv_continuous):  # type: ignore[misc]
+        def _cdf(self, x: Floats) -> Value:
+            return np.interp(x, values, chances)
+
+        def _ppf(self, levels: Floats) -> Value:
+            return np.interp(levels, chances, values)
+
+        def _pdf(self, x: Floats) -> Value:
+            piece = np.searchsorted(values, x, side="right").clip(1, len(values) - 1)
+            width = values[piece] - values[piece - 1]
+            return (chances[piece] - chances[piece - 1]) / np.where(width > 0, width, np.inf)
+
+        def _munp(self, order: int) -> Value:
+            low, high, order = values[:-1], values[1:], int(order)
+            means = sum(low**k * high ** (order - k) for k in range(order + 1)) / (order + 1)
+            return np.diff(chances) @ means + (1 - chances[-1]) * values[-1] ** order
+
+    return PiecewiseLinear
