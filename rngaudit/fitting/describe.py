@@ -141,7 +141,7 @@ def _modes(data: Observations) -> tuple[float, ...]:
 
 
 def bar_edges(ordered: Floats, data: Observations, bars: int) -> Floats:
-    """About `bars` equal bars over all but the far tails, each a whole number of the grid's steps."""
+    """About `bars` equal bars over all but the far tails, each a whole number of steps."""
     last = len(ordered) - 1
     first_quartile, third_quartile = ordered[last // 4], ordered[last - last // 4]
     reach = 6 * (third_quartile - first_quartile)

@@ -22,7 +22,8 @@ def diagnose(data: Observations, models: Sequence[tuple[Family, Candidate]]) -> 
     edges, heights = _histogram(data)
     levels, quantiles = _quantile_points(data)
     axis = np.linspace(edges[0], edges[-1], _MOST_POINTS)
-    if models and models[0][0].discrete:
+    counts = bool(models) and models[0][0].discrete
+    if counts:
         axis = np.unique(np.rint(axis[1:-1]))
     low = high = np.empty(0)
     if models:
@@ -41,11 +42,12 @@ def diagnose(data: Observations, models: Sequence[tuple[Family, Candidate]]) -> 
         bar_edges=tuple(edges.tolist()),
         bar_heights=tuple(heights.tolist()),
         axis=tuple(axis.tolist()),
+        counts=counts,
         levels=tuple(levels.tolist()),
         quantiles=tuple(quantiles.tolist()),
         band_low=_stored(low),
         band_high=_stored(high),
-        curves=tuple(_curve(data, *model, axis, levels, quantiles) for model in models),
+        curves=tuple(_curve(data, *model, axis, counts, levels, quantiles) for model in models),
     )
 
 
@@ -80,19 +82,23 @@ def _curve(
     family: Family,
     candidate: Candidate,
     axis: Floats,
+    counts: bool,
     levels: Floats,
     quantiles: Floats,
 ) -> Curve:
     parameters = candidate.parameters.values()
     at = np.rint(axis) if family.discrete else axis
     density = np.nan_to_num(np.exp(family.logpdf(at, *parameters)), posinf=np.inf)
-    if family.has_atom and not family.discrete:
-        density[axis == 0] = np.nan
     margin = data.grid.step / 2
+    below = family.cdf(axis + margin * (counts and not family.discrete), *parameters)
+    if counts and margin and not family.discrete:
+        density = below - family.cdf(axis - margin, *parameters)
+    elif family.has_atom and not family.discrete:
+        density[axis == 0] = np.nan
     return Curve(
         family=candidate.family,
         density=_stored(density),
-        cdf=_stored(family.cdf(axis, *parameters)),
+        cdf=_stored(below),
         chances=_stored(_chances_at(family, candidate, quantiles, levels, margin)),
         quantiles=_stored(family.quantile(levels, *parameters)),
     )

@@ -1,7 +1,9 @@
 """From a column of numbers to a model that the data support, or to the finding that none does."""
 
+import inspect
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -75,7 +77,24 @@ def fit(
             observed, families, shift=shift, zero_inflated=zero_inflated, fixed=fixed or {}
         )
         models, excluded = _fit_each(observed, chosen, settings, progress)
-        return _result(observed, models, (*excluded, *passed_over), settings, resolution is None)
+        result = _result(observed, models, (*excluded, *passed_over), settings, resolution is None)
+    options = {
+        "families": None if families is None else [_spelt(family) for family in chosen],
+        "method": method, "resolution": resolution, "resamples": resamples, "seed": settings.seed,
+        "alpha": alpha, "confidence": confidence, "shift": shift, "zero_inflated": zero_inflated,
+    }  # fmt: skip
+    return replace(result, command=_call(options, censored is not None))
+
+
+def _spelt(family: Family) -> str:
+    held = ",".join(f"{name}={value!r}" for name, value in family.fixed.items())
+    return f"{family.name}:{held}" if held else family.name
+
+
+def _call(options: Mapping[str, object], censored: bool) -> str:
+    defaults = inspect.signature(fit).parameters
+    given = [f"{key}={value!r}" for key, value in options.items() if value != defaults[key].default]
+    return f"rngaudit.fit({', '.join(['data', *given, *['censored=censored'] * censored])})"
 
 
 def _settings(

@@ -131,6 +131,8 @@ class Diagnostics:
     bar_heights: tuple[float, ...]
     #: Where the curves' densities and distribution functions are taken.
     axis: tuple[float, ...]
+    #: Whether the first curve is of counts, so that `axis` holds whole numbers only.
+    counts: bool
     #: The data's quantiles at these levels.
     levels: tuple[float, ...]
     quantiles: tuple[float, ...]

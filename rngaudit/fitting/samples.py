@@ -66,7 +66,7 @@ class Exact(Sample):
 
 @dataclass(frozen=True, eq=False)
 class Cells(Sample):
-    """How many values lie above each edge and not above the next. The outer edges may be infinite."""
+    """How many values lie above each edge and not above the next; outer edges may be infinite."""
 
     edges: Floats
     counts: Floats
@@ -87,7 +87,7 @@ class Cells(Sample):
         return Points((edges[None, :-1] + edges[None, 1:]) / 2, self.counts)
 
     def stand_in(self, family: Family) -> Points:
-        """Two values a cell, with the mean and variance of an even spread over its possible part."""
+        """Two values a cell, with the mean and variance of an even spread over it."""
         edges = self.closed_edges(family.domain)
         if family.discrete:
             first, last = np.floor(edges[:-1]) + (edges[:-1] > family.domain[0]), edges[1:] // 1

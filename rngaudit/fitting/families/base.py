@@ -10,7 +10,8 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from enum import Enum, auto
-from typing import Any, NamedTuple, Self, cast
+from types import MappingProxyType
+from typing import Any, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from rngaudit.fitting.points import Moments, Points
 Value = Any
 Parameters = tuple[Value, ...]
 Size = tuple[int, ...]
+Entry = TypeVar("Entry")
 #: The name and the arguments of a distribution in `scipy.stats`.
 SciPyForm = tuple[str, dict[str, float]]
 
@@ -63,11 +65,16 @@ class Recipes(NamedTuple):
     random: str
 
 
+def by_name(**entries: Entry) -> Mapping[str, Entry]:
+    """A read-only mapping, for a class attribute that every instance shares."""
+    return MappingProxyType(entries)
+
+
 class Family(ABC):
     name: str
     roles: Mapping[str, Role]
     #: The parameters that are given, not estimated.
-    fixed: Mapping[str, float] = {}
+    fixed: Mapping[str, float] = by_name()
     discrete = False
     #: Whether it lives on the values from zero upwards, so that it can be shifted.
     from_zero = False
@@ -148,7 +155,7 @@ class Family(ABC):
             if wanted := _unmet_need(self.roles[name], value):
                 raise InputError(f"{name} of {self.name} is {value:g}; give {wanted}")
         held = copy.copy(self)
-        held.fixed = {**self.fixed, **values}
+        held.fixed = {**self.fixed, **{name: float(value) for name, value in values.items()}}
         return held
 
     def tails(self, x: Array, /, *parameters: Value) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from rngaudit.core.arrays import Array
-from rngaudit.fitting.families.base import Family, Parameters, Role, SciPyForm, Size, Value
+from rngaudit.fitting.families.base import Family, Parameters, Role, SciPyForm, Size, Value, by_name
 from rngaudit.fitting.points import Moments, Points
 
 _MOST_STEPS = 50
@@ -15,7 +15,7 @@ _LEAST_GAP = 1e-9
 
 class Uniform(Family):
     name = "uniform"
-    roles = {"low": Role.FLOOR, "high": Role.CEILING}
+    roles = by_name(low=Role.FLOOR, high=Role.CEILING)
     numpy_draw = "rng.uniform({low}, {high})"
     random_draw = "random.uniform({low}, {high})"
 
@@ -48,7 +48,7 @@ class Uniform(Family):
 
 class Triangular(Family):
     name = "triangular"
-    roles = {"low": Role.LOWER, "mode": Role.BETWEEN, "high": Role.UPPER}
+    roles = by_name(low=Role.LOWER, mode=Role.BETWEEN, high=Role.UPPER)
     numpy_draw = "rng.triangular({low}, {mode}, {high})"
     random_draw = "random.triangular({low}, {high}, {mode})"
 
@@ -131,8 +131,8 @@ def _end_step(distances: Array, place: Array, on_side: Array, gap: Array, pull: 
 
 class Beta(Family):
     name = "beta"
-    roles = {"a": Role.POSITIVE, "b": Role.POSITIVE, "low": Role.REAL, "high": Role.REAL}
-    fixed = {"low": 0.0, "high": 1.0}
+    roles = by_name(a=Role.POSITIVE, b=Role.POSITIVE, low=Role.REAL, high=Role.REAL)
+    fixed = by_name(low=0.0, high=1.0)
     numpy_draw = "{low} + ({high} - {low}) * rng.beta({a}, {b})"
     random_draw = "{low} + ({high} - {low}) * random.betavariate({a}, {b})"
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from rngaudit.core.arrays import Array
-from rngaudit.fitting.families.base import Family, Parameters, Role, SciPyForm, Size, Value
+from rngaudit.fitting.families.base import Family, Parameters, Role, SciPyForm, Size, Value, by_name
 from rngaudit.fitting.points import Moments, Points
 from rngaudit.fitting.roots import falling_root
 
@@ -34,7 +34,7 @@ class Counts(Family):
 
 class Bernoulli(Counts):
     name = "bernoulli"
-    roles = {"p": Role.CHANCE}
+    roles = by_name(p=Role.CHANCE)
     from_zero = False
     numpy_draw = "rng.binomial(1, {p})"
     random_draw = "int(random.random() < {p})"
@@ -64,7 +64,7 @@ class Bernoulli(Counts):
 
 class Binomial(Counts):
     name = "binomial"
-    roles = {"trials": Role.WHOLE, "p": Role.CHANCE}
+    roles = by_name(trials=Role.WHOLE, p=Role.CHANCE)
     numpy_draw = "rng.binomial({trials}, {p})"
     random_draw = "sum(random.random() < {p} for _ in range({trials}))"
 
@@ -132,7 +132,7 @@ class Binomial(Counts):
 
 class Poisson(Counts):
     name = "poisson"
-    roles = {"mean": Role.POSITIVE}
+    roles = by_name(mean=Role.POSITIVE)
     numpy_draw = "rng.poisson({mean})"
 
     def logpdf(self, x: Array, mean: Value) -> Value:
@@ -161,7 +161,7 @@ class Geometric(Counts):
     """Failures before a success (`start` 0), or trials up to it (`start` 1, if 0 never occurs)."""
 
     name = "geometric"
-    roles = {"p": Role.CHANCE, "start": Role.CONVENTION}
+    roles = by_name(p=Role.CHANCE, start=Role.CONVENTION)
     numpy_draw = "rng.geometric({p}) - 1 + {start}"
     random_draw = "{start} + int(random.expovariate(-math.log1p(-{p})))"
 
@@ -202,7 +202,7 @@ class Geometric(Counts):
 
 class NegativeBinomial(Counts):
     name = "negative-binomial"
-    roles = {"size": Role.POSITIVE, "mean": Role.POSITIVE}
+    roles = by_name(size=Role.POSITIVE, mean=Role.POSITIVE)
     numpy_draw = "rng.negative_binomial({size}, {size} / ({size} + {mean}))"
 
     def logpdf(self, x: Array, size: Value, mean: Value) -> Value:
@@ -244,7 +244,7 @@ class NegativeBinomial(Counts):
 
 class DiscreteUniform(Counts):
     name = "discrete-uniform"
-    roles = {"low": Role.FLOOR, "high": Role.CEILING}
+    roles = by_name(low=Role.FLOOR, high=Role.CEILING)
     from_zero = False
     numpy_draw = "rng.integers({low}, {high}, endpoint=True)"
     random_draw = "random.randint({low}, {high})"

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from rngaudit.core.arrays import Array
-from rngaudit.fitting.families.base import Family, Parameters, Role, SciPyForm, Size, Value
+from rngaudit.fitting.families.base import Family, Parameters, Role, SciPyForm, Size, Value, by_name
 from rngaudit.fitting.families.unbounded import LOG_ROOT_TWO_PI
 from rngaudit.fitting.points import Moments, Points
 
@@ -14,7 +14,7 @@ _LARGE_SHAPE = 1e3
 
 class Exponential(Family):
     name = "exponential"
-    roles = {"scale": Role.POSITIVE}
+    roles = by_name(scale=Role.POSITIVE)
     from_zero = holds_ends = True
     numpy_draw = "rng.exponential({scale})"
     random_draw = "random.expovariate(1 / {scale})"
@@ -43,7 +43,7 @@ class Exponential(Family):
 
 class Gamma(Family):
     name = "gamma"
-    roles = {"shape": Role.POSITIVE, "scale": Role.POSITIVE}
+    roles = by_name(shape=Role.POSITIVE, scale=Role.POSITIVE)
     from_zero = True
     numpy_draw = "rng.gamma({shape}, {scale})"
     random_draw = "random.gammavariate({shape}, {scale})"
@@ -89,7 +89,7 @@ class Gamma(Family):
 
 class Erlang(Gamma):
     name = "erlang"
-    roles = {"shape": Role.WHOLE, "scale": Role.POSITIVE}
+    roles = by_name(shape=Role.WHOLE, scale=Role.POSITIVE)
 
     def match(self, moments: Moments) -> Parameters:
         shape = np.maximum(np.rint(moments.mean**2 / moments.variance), 1)
@@ -105,7 +105,7 @@ class PearsonV(Family):
     """The reciprocal of a gamma variable."""
 
     name = "pearson5"
-    roles = {"shape": Role.POSITIVE, "scale": Role.POSITIVE}
+    roles = by_name(shape=Role.POSITIVE, scale=Role.POSITIVE)
     from_zero = True
     numpy_draw = "{scale} / rng.gamma({shape})"
     random_draw = "{scale} / random.gammavariate({shape}, 1)"

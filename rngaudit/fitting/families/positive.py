@@ -1,10 +1,10 @@
-"""Further families of positive values: Weibull, lognormal, log-logistic, inverse Gaussian, Pareto."""
+"""Families of positive values: Weibull, lognormal, log-logistic, inverse Gaussian, Pareto."""
 
 import numpy as np
 from scipy import special
 
 from rngaudit.core.arrays import Array
-from rngaudit.fitting.families.base import Family, Parameters, Role, SciPyForm, Size, Value
+from rngaudit.fitting.families.base import Family, Parameters, Role, SciPyForm, Size, Value, by_name
 from rngaudit.fitting.families.unbounded import LOG_ROOT_TWO_PI, Gumbel, Logistic, Normal
 from rngaudit.fitting.points import Moments, Points
 from rngaudit.fitting.roots import falling_root
@@ -18,7 +18,7 @@ def _log(x: Array) -> Value:
 
 class Weibull(Family):
     name = "weibull"
-    roles = {"shape": Role.POSITIVE, "scale": Role.POSITIVE}
+    roles = by_name(shape=Role.POSITIVE, scale=Role.POSITIVE)
     from_zero = True
     numpy_draw = "{scale} * rng.weibull({shape})"
     random_draw = "random.weibullvariate({scale}, {shape})"
@@ -55,7 +55,7 @@ class Weibull(Family):
 
 class Lognormal(Family):
     name = "lognormal"
-    roles = {"mu": Role.LOCATION, "sigma": Role.POSITIVE}
+    roles = by_name(mu=Role.LOCATION, sigma=Role.POSITIVE)
     from_zero = True
     numpy_draw = "rng.lognormal({mu}, {sigma})"
     random_draw = "random.lognormvariate({mu}, {sigma})"
@@ -86,7 +86,7 @@ class Lognormal(Family):
 
 class LogLogistic(Family):
     name = "log-logistic"
-    roles = {"shape": Role.POSITIVE, "scale": Role.POSITIVE}
+    roles = by_name(shape=Role.POSITIVE, scale=Role.POSITIVE)
     from_zero = True
     numpy_draw = "{scale} * math.exp(rng.logistic() / {shape})"
     random_draw = "{scale} * (1 / random.random() - 1) ** (1 / {shape})"
@@ -124,7 +124,7 @@ class LogLogistic(Family):
 class InverseGaussian(Family):
     name = "inverse-gaussian"
     #: `shape` is the usual lambda, which has the units of the data.
-    roles = {"mean": Role.POSITIVE, "shape": Role.POSITIVE}
+    roles = by_name(mean=Role.POSITIVE, shape=Role.POSITIVE)
     from_zero = True
     numpy_draw = "rng.wald({mean}, {shape})"
 
@@ -163,7 +163,7 @@ class InverseGaussian(Family):
 
 class Pareto(Family):
     name = "pareto"
-    roles = {"shape": Role.POSITIVE, "scale": Role.FLOOR}
+    roles = by_name(shape=Role.POSITIVE, scale=Role.FLOOR)
     numpy_draw = "{scale} * (1 + rng.pareto({shape}))"
     random_draw = "{scale} * random.paretovariate({shape})"
 

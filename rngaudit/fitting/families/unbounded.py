@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from rngaudit.core.arrays import Array
-from rngaudit.fitting.families.base import Family, Parameters, Role, SciPyForm, Size, Value
+from rngaudit.fitting.families.base import Family, Parameters, Role, SciPyForm, Size, Value, by_name
 from rngaudit.fitting.points import Moments, Points
 
 LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
@@ -19,7 +19,7 @@ _LAST_STEP = 1e-4
 
 class Normal(Family):
     name = "normal"
-    roles = {"mu": Role.LOCATION, "sigma": Role.POSITIVE}
+    roles = by_name(mu=Role.LOCATION, sigma=Role.POSITIVE)
     numpy_draw = "rng.normal({mu}, {sigma})"
     random_draw = "random.gauss({mu}, {sigma})"
 
@@ -47,7 +47,7 @@ class Normal(Family):
 
 class Logistic(Family):
     name = "logistic"
-    roles = {"location": Role.LOCATION, "scale": Role.POSITIVE}
+    roles = by_name(location=Role.LOCATION, scale=Role.POSITIVE)
     numpy_draw = "rng.logistic({location}, {scale})"
     random_draw = "{location} + {scale} * math.log(1 / random.random() - 1)"
 
@@ -93,7 +93,7 @@ class Logistic(Family):
 
 class Gumbel(Family):
     name = "gumbel"
-    roles = {"location": Role.LOCATION, "scale": Role.POSITIVE}
+    roles = by_name(location=Role.LOCATION, scale=Role.POSITIVE)
     numpy_draw = "rng.gumbel({location}, {scale})"
     random_draw = "{location} - {scale} * math.log(random.expovariate(1))"
 
