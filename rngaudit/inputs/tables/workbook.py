@@ -22,6 +22,13 @@ _LAST_CELL = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
 Grid = list[list[Any]]
 
 
+def is_workbook(head: bytes) -> bool:
+    """Stricter than the magic number alone, which random bytes can hit."""
+    if head.startswith(ZIP_MAGIC):
+        return any(part in head for part in (b"xl/", b"[Content_Types]", b"opendocument"))
+    return head.startswith(WORKBOOK_MAGIC)
+
+
 def read_workbook(data: bytes, name: str, options: ReadOptions) -> Sheet:
     try:
         grids = _load(data, name, options.sheet)

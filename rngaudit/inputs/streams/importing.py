@@ -1,0 +1,58 @@
+"""`py:module:attribute`."""
+
+import difflib
+import importlib
+import sys
+from pathlib import Path
+
+from rngaudit.core.errors import InputError, shortened
+from rngaudit.inputs.columns import listed
+from rngaudit.inputs.streams.calling import users_code
+
+PREFIX = "py:"
+
+
+def imported(spec: str) -> object:
+    """The attribute that `spec` names. Modules in the current folder can be imported."""
+    module_name, _, attribute = spec.removeprefix(PREFIX).rpartition(":")
+    module_name = module_name.removesuffix(".py").replace("/", ".").removeprefix("..")
+    if not all(part.isidentifier() for part in attribute.split(".")) or not all(
+        module_name.split(".")
+    ):
+        raise InputError(
+            f"{shortened(spec)!r} is not py:module:attribute; write it like py:my_rng:Generator"
+        )
+    with users_code(f"importing {module_name}"):
+        found = _module(module_name)
+        for part in attribute.split("."):
+            if not hasattr(found, part):
+                raise _no_attribute(found, part, spec)
+            found = getattr(found, part)
+    return found
+
+
+def _module(name: str) -> object:
+    # First while the module loads, as for `python -m`; then last, for what it imports later,
+    # so that a file of the user's cannot hide a module that the audit needs.
+    folder = str(Path.cwd())
+    sys.path.insert(0, folder)
+    importlib.invalidate_caches()
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        if not f"{name}.".startswith(f"{error.name}."):
+            raise
+        raise InputError(
+            f"there is no module {shortened(name)!r}; install it, or run from the folder it is in"
+        ) from None
+    finally:
+        sys.path.remove(folder)
+        if folder not in sys.path:
+            sys.path.append(folder)
+
+
+def _no_attribute(owner: object, name: str, spec: str) -> InputError:
+    public = [attribute for attribute in dir(owner) if not attribute.startswith("_")]
+    nearest = difflib.get_close_matches(name, public, n=1)
+    remedy = f"did you mean {nearest[0]!r}?" if nearest else f"it has {listed(public) or 'none'}"
+    return InputError(f"{shortened(spec)}: there is no attribute {shortened(name)!r}; {remedy}")

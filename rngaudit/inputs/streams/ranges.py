@@ -1,0 +1,171 @@
+"""The range that a source of whole numbers claims, judged from its first values."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rngaudit.core.arrays import Array
+from rngaudit.core.errors import InputError
+from rngaudit.inputs.sizes import parse_range
+
+#: Values for each possible one, with which the ends of a range are sure enough to have come up:
+#: when these are all the values, and when more follow that must not fall outside.
+_COVERAGE = {True: 5, False: 16}
+_WORD_SIZES = 2**24
+
+
+@dataclass(frozen=True)
+class Range:
+    """The whole numbers from `first` to `last`."""
+
+    first: int
+    last: int
+    note: str = ""
+    #: Whether `last + 1` may come too and stands for `first`: 0 to 99,999 or 1 to 100,000 alike.
+    folds: bool = False
+
+    @property
+    def size(self) -> int:
+        return self.last - self.first + 1
+
+    @property
+    def low(self) -> int:
+        """The native output for `first`; negative ranges are moved up to start at 0."""
+        return max(self.first, 0)
+
+    def __str__(self) -> str:
+        bits = self.size.bit_length() - 1
+        if self.size == 2**bits > 16 and self.first in (0, -self.size // 2):
+            return f"{'signed ' if self.first else ''}{bits}-bit numbers"
+        return f"whole numbers from {self.first:,} to {self.last:,}"
+
+    def first_outside(self, values: Array) -> int | None:
+        last = self.last + self.folds
+        if self.first <= int(values.min()) and int(values.max()) <= last:
+            return None
+        return int(((values < self.first) | (values > last)).argmax())
+
+    def write(self, values: Array, out: Array) -> None:
+        np.copyto(out, values, casting="unsafe")
+        if self.first < 0:
+            out += out.dtype.type(-self.first)  # wraps round, as the negative values did
+
+
+def given_range(bits: int | None, value_range: object) -> Range | None:
+    """What the user says the values are, checked."""
+    if bits is not None and value_range is not None:
+        raise InputError("--bits and --range say the same thing; give one of them")
+    if bits is not None:
+        if not isinstance(bits, int | np.integer) or not 1 <= bits <= 64:
+            raise InputError(f"--bits is {bits!r}; give a number from 1 to 64")
+        return Range(0, 2 ** int(bits) - 1)
+    if value_range is None:
+        return None
+    if isinstance(value_range, range) and value_range.step == 1:
+        value_range = (value_range.start, value_range.stop - 1)
+    if isinstance(value_range, tuple | list):
+        value_range = ":".join(map(str, value_range))
+    given = Range(*parse_range(str(value_range)))
+    if not 2 <= given.size <= 2**64 or not -(2**63) <= given.first < given.last < 2**64:
+        raise InputError(
+            f"--range {given.first}:{given.last} is impossible; give LOW below HIGH, within 64 bits"
+        )
+    return given
+
+
+def word_range(sample: Array) -> Range:
+    """An unsigned type claims its width; but NumPy hands out 32-bit words in uint64 too."""
+    bits = 8 * sample.itemsize
+    used = int(sample.max()).bit_length()
+    if bits == 64 and used <= 32:
+        narrow = Range(0, 2 ** (31 if used == 31 and len(sample) >= 20 else 32) - 1)
+        return replace(narrow, note=f"The 64-bit words hold only {narrow} and were tested as such.")
+    return Range(0, 2**bits - 1, unused_bits_note(sample))
+
+
+def unused_bits_note(words: Array, with_option: str = "") -> str:
+    """The remedy, if words fail only because their top bits were never meant to be used."""
+    least, most = int(words.min()), int(words.max())
+    if len(words) < 32 or least == most or most.bit_length() == 8 * words.itemsize:
+        return ""
+    option = f"--range {least}:{most}" if most < 128 else f"--bits {most.bit_length()}"
+    return (
+        f"All {8 * words.itemsize} bits of each word were tested, but the first values never use "
+        f"the top one; if that is by design, give {with_option}{option}."
+    )
+
+
+def infer_range(sample: Array, name: str, *, complete: bool) -> Range:
+    """`complete` says that no values follow the sample."""
+    least, most = int(sample.min()), int(sample.max())
+    distinct = len(np.unique(sample))
+    if pattern := _pattern(sample, distinct):
+        # Their own narrow range would make such values look even.
+        wide = _widest(least, most)
+        return replace(wide, note=f"The first values {pattern}, so they were tested as {wide}.")
+    seen = Range(least, most)
+    all_seen = complete and distinct == seen.size <= len(sample) / 2
+    covered = all_seen or len(sample) >= _COVERAGE[complete] * seen.size
+    found = _usual_range(seen, len(sample), distinct) or (seen if covered else None)
+    if found is None:
+        raise InputError(
+            f"cannot tell the range of {name} from values between {least:,} and {most:,}; "
+            "give --range LOW:HIGH or --bits N"
+        )
+    return replace(
+        found,
+        note=f"The values were taken to be {found}; if more are possible, give --range or --bits.",
+        folds=found.first == 0 < least and found.size % 10**4 == 0 and not complete,
+    )
+
+
+def _pattern(sample: Array, distinct: int) -> str | None:
+    """What makes the sample useless as evidence of a range, if anything."""
+    if distinct == 1:
+        return "are all the same"
+    rising = sample[1:] >= sample[:-1]
+    if len(sample) >= 40 and (rising.all() or (sample[1:] <= sample[:-1]).all()):
+        return "only rise" if rising.all() else "only fall"
+    half = len(sample) // 2
+    if half * math.log2(distinct) < 20 + math.log2(len(sample)):
+        return None  # so short a repeat could be chance
+    data, width = sample.tobytes(), sample.itemsize
+    earlier = data.rfind(data[-half * width :], 0, len(data) - width)
+    if earlier < 0 or earlier % width:
+        return None
+    return f"fall into a cycle of length {len(sample) - half - earlier // width:,}"
+
+
+def _widest(least: int, most: int) -> Range:
+    size = 2**32 if max(most, -least) < 2**31 or (least >= 0 and most < 2**32) else 2**64
+    return Range(0, size - 1) if least >= 0 else Range(-size // 2, size // 2 - 1)
+
+
+def _usual_ranges() -> Iterator[Range]:
+    yield Range(1, 6)
+    for bits in range(1, 65):
+        yield Range(0, 2**bits - 1)
+        yield Range(-(2 ** (bits - 1)), 2 ** (bits - 1) - 1)
+    for digits in range(1, 20):
+        yield Range(0, 10**digits - 1)
+        yield Range(1, 10**digits)
+        yield Range(10 ** (digits - 1), 10**digits - 1)
+
+
+def _usual_range(seen: Range, count: int, distinct: int) -> Range | None:
+    """The smallest usual range whose ends the sample comes as near to as chance would have it."""
+    # Values that keep recurring are worth only as much as there are different ones.
+    draws = distinct if distinct < min(count, seen.size) / 4 else count
+    doubt = math.log(min(1e-3, 1 / draws))
+    holding = [r for r in _usual_ranges() if r.first <= seen.first and seen.last <= r.last]
+    for usual in sorted(holding, key=lambda r: r.size):
+        shortfalls = [usual.last - seen.last, seen.first - usual.first]
+        allowed = doubt
+        if usual.size >= _WORD_SIZES and usual.first <= 0:
+            # Words that keep away from an end are more likely flawed than of an odd range.
+            shortfalls, allowed = shortfalls[:1], 2 * doubt if draws > 1000 else doubt
+        if draws * math.log((usual.size - max(shortfalls)) / usual.size) >= allowed:
+            return usual
+    return None

@@ -1,0 +1,172 @@
+"""Numbers and bits written as text: long plain streams in bounded memory, the rest as tables."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
+
+import msgspec
+import numpy as np
+
+from rngaudit.core.arrays import Array
+from rngaudit.core.errors import InputError, shortened
+from rngaudit.inputs.decoding import marked_encoding
+from rngaudit.inputs.files import BLOCK_BYTES, Reader
+from rngaudit.inputs.options import ReadOptions
+from rngaudit.inputs.streams.binary import tail_note
+from rngaudit.inputs.streams.ranges import Range
+from rngaudit.inputs.streams.values import Batch, Claim, ValueSource, exact_integers
+from rngaudit.inputs.table import Table, table_from
+from rngaudit.inputs.tables.numbers import plain_floats
+
+#: A number in a stream is refused past this length, so that memory stays bounded.
+MAX_NUMBER_CHARACTERS = 1000
+_MOST_HEADING_LINES = 50
+_INTEGERS = msgspec.json.Decoder(list[int])
+_HEXADECIMAL = re.compile("0[xX][0-9a-fA-F]+")
+_PLAIN_LINE = re.compile(r"[-+0-9.eExXa-fA-F,; \t\r]*[0-9][-+0-9.eExXa-fA-F,; \t\r]*")
+
+
+def text_source(reader: Reader, claim: Claim, options: ReadOptions) -> ValueSource:
+    head = reader.peek(BLOCK_BYTES)
+    if len(head) == BLOCK_BYTES and (plan := _streaming_plan(head, reader.name, options)):
+        heading, separators, notes = plan
+        batches = _number_batches(_texts(reader), heading, separators, reader.name)
+        return ValueSource(reader.name, batches, claim, notes, reader)
+    values, notes = _table_values(table_from(reader, options), options)
+    return ValueSource(reader.name, iter([Batch(values)]), claim, notes, reader)
+
+
+def bits_source(reader: Reader, options: ReadOptions, *, as_table: bool) -> ValueSource:
+    """ASCII 0 and 1 as 32-bit words, the first bit highest."""
+    texts = table_from(reader, options).labels() if as_table else None
+    remarks: list[str] = []
+    batches = _bit_batches(["".join(texts)] if texts else _texts(reader), reader.name, remarks)
+    return ValueSource(reader.name, batches, Claim("int", Range(0, 2**32 - 1)), remarks, reader)
+
+
+def _texts(reader: Reader) -> Iterator[str]:
+    encoding = marked_encoding(reader.peek(BLOCK_BYTES)) or "utf-8"
+    return codecs.iterdecode(reader.blocks(), encoding, "replace")
+
+
+def _table_values(table: Table, options: ReadOptions) -> tuple[Array, list[str]]:
+    column = table.column()
+    cells = table.cells()
+    if column.missing and "nan" not in map(str.lower, options.missing):
+        for row, cell in enumerate(cells):
+            if cell.lower().lstrip("+-") == "nan":
+                problem = (
+                    "is not a number; correct the source, or give --missing nan to leave it out"
+                )
+                raise cells.refuse(row, cell, problem)
+    values: Array = column.values
+    sample = cells.sample()
+    if (values == np.rint(values)).all():
+        if np.abs(values).max() >= 2**53:
+            present = [c for c, value in zip(cells, column.aligned, strict=True) if value == value]
+            with suppress(ValueError):
+                values = _integers(present, table.name)
+        elif not any("." in cell for cell in sample):
+            values = values.astype(np.int64)
+    return values, list(column.notes)
+
+
+def _streaming_plan(
+    head: bytes, name: str, options: ReadOptions
+) -> tuple[int, str, list[str]] | None:
+    """Heading lines, separators and notes, if plain splitting reads `head` as the table does."""
+    if replace(options, layout=None, header=None, skip=0) != ReadOptions():
+        return None
+    text = next(codecs.iterdecode([head], marked_encoding(head) or "utf-8", "replace"))
+    last_line = text.rfind("\n")
+    text = text[: last_line if last_line > 0 else max(map(text.rfind, " \t,;"))]
+    lines = text.split("\n", _MOST_HEADING_LINES)[:_MOST_HEADING_LINES]
+    plain = (i for i, line in enumerate(lines) if _PLAIN_LINE.fullmatch(line[:1000]))
+    heading = next((i for i in plain if i >= options.skip), 0)
+    body = text.split("\n", heading)[-1]
+    separators = "".join(mark for mark in ",;" if mark in body)
+    try:
+        batches = list(_number_batches([text], heading, separators, name))
+    except InputError:
+        return None
+    column = table_from(Reader(io.BytesIO(text.encode()), name), options).column()
+    values = np.concatenate([np.empty(0), *(batch.values for batch in batches)])
+    return (
+        (heading, separators, list(column.notes)) if np.array_equal(values, column.values) else None
+    )
+
+
+def _number_batches(
+    texts: Iterable[str], heading: int, separators: str, name: str
+) -> Iterator[Batch]:
+    rest, line = "", 1
+    for text in chain(texts, ["\n"]):
+        text = rest + text
+        while line <= heading and "\n" in text:
+            text, line = text.partition("\n")[2], line + 1
+        for mark in separators:
+            text = text.replace(mark, " ")
+        cut = max(map(text.rfind, "\n\r \t")) + 1
+        text, rest = text[:cut], text[cut:]
+        if words := text.split():
+            yield Batch(_numbers(words, text, line, name))
+        line += text.count("\n")
+        if len(rest) > MAX_NUMBER_CHARACTERS:
+            raise InputError(
+                f"{name}, line {line}: a number is longer than the limit of "
+                f"{MAX_NUMBER_CHARACTERS:,} characters; separate the numbers by spaces or lines"
+            )
+
+
+def _numbers(words: list[str], text: str, first_line: int, name: str) -> Array:
+    if "." not in text:
+        with suppress(ValueError):
+            return _integers(words, name)
+    if (values := plain_floats("\n".join(words))) is not None:
+        return values
+    is_hex = words[0][:2] in ("0x", "0X")
+    for line, row in enumerate(text.split("\n"), first_line):
+        for word in row.split():
+            if not _HEXADECIMAL.fullmatch(word) if is_hex else plain_floats(word) is None:
+                raise InputError(
+                    f"{name}, line {line}: {shortened(word, 40)!r} is not a number like those "
+                    "before it; correct it, or give --column 1 to read the file as a table"
+                )
+    raise InputError(f"{name} holds numbers that cannot be read; write them in decimal")
+
+
+def _integers(words: list[str], name: str) -> Array:
+    """Raises ValueError unless all are whole numbers, in decimal or with 0x."""
+    joined = ",".join(words)
+    if "_" in joined or joined.count(",") >= len(words):
+        raise ValueError
+    try:
+        integers = _INTEGERS.decode(f"[{joined}]")
+    except msgspec.DecodeError:
+        integers = [int(word, 16 if word[:2] in ("0x", "0X") else 10) for word in words]
+    return exact_integers(integers, name)
+
+
+def _bit_batches(texts: Iterable[str], name: str, remarks: list[str]) -> Iterator[Batch]:
+    rest, done = b"", 0
+    for text in texts:
+        digits = rest + text.encode().translate(None, b" \t\r\n\f\v,")
+        bits = np.frombuffer(digits, np.uint8) - np.uint8(ord("0"))
+        if bits.max(initial=0) > 1:
+            index = int((bits > 1).argmax())
+            raise InputError(
+                f"{name} has {digits[index : index + 4].decode(errors='replace')[0]!r} after "
+                f"{done + index:,} bits; --format bits takes only 0, 1 and white space"
+            )
+        whole = len(bits) // 32 * 32
+        if whole:
+            yield Batch(np.packbits(bits[:whole]).view(">u4"))
+        rest, done = digits[whole:], done + whole
+    if rest and not done:
+        raise InputError(f"{name} holds only {len(rest)} bits; give 32 or more, or --format int")
+    if rest:
+        remarks.append(tail_note(len(rest), "bit"))
