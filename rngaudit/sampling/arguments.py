@@ -1,0 +1,90 @@
+"""Samplers' arguments, validated."""
+
+import math
+import numbers
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rngaudit.core.arrays import Floats
+from rngaudit.core.errors import InputError
+
+MAX_VARIATES = 10**9
+#: Probabilities may miss 1 by this much, as float32 values or 0.333333 do.
+SUM_TOLERANCE = 1e-5
+
+
+def whole(name: str, value: object, least: int = 0, most: int = MAX_VARIATES) -> int:
+    if isinstance(value, numbers.Real) and least <= float(value) <= most and not value % 1:
+        return int(float(value))
+    raise InputError(f"{name} is {value!r:.40}; give a whole number from {least:,} to {most:,}")
+
+
+def finite(name: str, value: object) -> float:
+    if not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{name} is {value!r:.40}; give a finite number")
+    return float(value)
+
+
+def positive(name: str, value: object, *, or_zero: bool = False) -> float:
+    number = finite(name, value)
+    if number < 0 or (number == 0 and not or_zero):
+        kind = "negative" if number else "zero"
+        raise InputError(f"{name} is {kind} ({number:g}); give a number above 0")
+    return number
+
+
+def finite_array(name: str, values: Any, dimensions: int = 1) -> Floats:
+    shape = "a flat list of numbers" if dimensions == 1 else "rows of numbers, all of one length"
+    try:
+        array = np.asarray(values, float)
+    except (TypeError, ValueError):
+        raise InputError(f"cannot read {name}; give {shape}") from None
+    if array.ndim != dimensions:
+        raise InputError(f"{name}: the shape is {array.shape}; give {shape}")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name}: a value is NaN or infinite; give finite numbers")
+    return array
+
+
+def probabilities(name: str, values: Any) -> Floats:
+    """Chances that sum to one, with their rounding error taken out."""
+    chances = finite_array(name, values)
+    if (chances < 0).any():
+        raise InputError(f"{name} include the negative {chances.min():g}; give chances from 0 to 1")
+    if abs(chances.sum() - 1) > SUM_TOLERANCE:
+        raise InputError(f"{name} sum to {chances.sum():.7g}; make them sum to 1")
+    return np.asarray(chances / chances.sum())
+
+
+def square(name: str, matrix: Any) -> Floats:
+    array = finite_array(name, matrix, 2)
+    if array.shape[0] != array.shape[1] or not array.size:
+        raise InputError(f"{name} has shape {array.shape}; give a square matrix")
+    return array
+
+
+def transition_matrix(matrix: Any) -> Floats:
+    rows = enumerate(square("the transition matrix", matrix))
+    return np.array(
+        [probabilities(f"the chances in row {i} of the matrix", row) for i, row in rows]
+    )
+
+
+def evaluated(name: str, function: Callable[[Any], Any], points: Floats) -> Floats:
+    """A user's function at `points`, whether it was written for arrays or for one number."""
+    if not callable(function):
+        raise InputError(f"{name} is {function!r:.40}; give a function")
+    try:
+        heights = np.asarray(function(points), float)
+    except (TypeError, ValueError):
+        heights = np.empty(0)
+    if heights.shape != points.shape:
+        heights = np.array([function(point) for point in points.tolist()], float)
+    if heights.shape != points.shape:
+        raise InputError(f"{name} gave the wrong shape; make it give one number for each value")
+    if not (fine := np.isfinite(heights)).all():
+        place = fine.argmin()
+        raise InputError(f"{name} gave {heights[place]} at {points[place]:g}; make it finite")
+    return heights

@@ -1,0 +1,136 @@
+"""From arrival times back to a piecewise-constant rate."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from rngaudit.checks.ranges import worst_uniform_range
+from rngaudit.checks.tallies import worst_binomial
+from rngaudit.core.arrays import Array, Floats
+from rngaudit.core.control import judge, smallest_of
+from rngaudit.core.errors import InputError, require_probability
+from rngaudit.core.results import TestResult, Verdict
+from rngaudit.sampling import arguments, rescaling
+from rngaudit.sampling.rates import rising_edges
+from rngaudit.sampling.results import ArrivalsResult
+
+MAX_PIECES = 10_000
+#: Fewer arrivals than this cannot show that they are Poisson.
+LEAST_ARRIVALS = 30
+_PLOTTED_QUANTILES = 200
+
+
+def estimate_rate(
+    times: Any,
+    pieces: Any = 1,
+    *,
+    horizon: float | None = None,
+    resolution: float | None = None,
+    alpha: float = 0.05,
+) -> ArrivalsResult:
+    """Estimate a piecewise-constant rate, and test the arrivals against it by time rescaling.
+
+    `times` are sorted arrival times, or a list of them for each day or run. `pieces` is the list
+    of edges, or a number of equal pieces from 0 to `horizon`. `resolution` is the step that the
+    times were rounded to; by default it is read from them.
+
+    >>> estimate_rate([0.3, 0.9, 1.2, 1.4, 1.7, 1.9], [0, 1, 2]).rates
+    (2.0, 4.0)
+    """
+    alpha, runs = require_probability("alpha", alpha), _runs(times)
+    edges = _edges(pieces, horizon)
+    everything = np.sort(np.concatenate(runs))
+    if len(everything) and (everything[0] < edges[0] or everything[-1] > edges[-1]):
+        raise InputError(
+            f"the arrivals run from {everything[0]:g} to {everything[-1]:g}, outside the pieces "
+            f"({edges[0]:g} to {edges[-1]:g}); widen them, or leave those arrivals out"
+        )
+    step = rescaling.clock_step(everything) if resolution is None else resolution
+    step = arguments.positive("the resolution", step, or_zero=True)
+    cells = [_positions(run, edges, step, number) for number, run in enumerate(runs)]
+    table = np.array([[len(piece) for piece in run] for run in cells])
+    gaps = np.concatenate([rescaling.gap_uniforms(piece) for run in cells for piece in run])
+    tests = judge(
+        [*rescaling.gap_tests(gaps), _level_test(cells), *_run_tests(table, edges)], alpha
+    )
+    counts, exposure = table.sum(axis=0), np.diff(edges) * len(runs)
+    lows = np.where(counts, special.gammaincinv(np.maximum(counts, 1), alpha / 2), 0)
+    levels = (np.arange(min(len(gaps), _PLOTTED_QUANTILES)) + 0.5) / min(
+        len(gaps) or 1, _PLOTTED_QUANTILES
+    )
+    return ArrivalsResult(
+        verdict=verdict_of(tests, enough=len(gaps) >= LEAST_ARRIVALS),
+        n=len(gaps),
+        runs=len(runs),
+        alpha=alpha,
+        edges=tuple(edges.tolist()),
+        counts=tuple(counts.tolist()),
+        rates=tuple((counts / exposure).tolist()),
+        lows=tuple((lows / exposure).tolist()),
+        highs=tuple((special.gammainccinv(counts + 1, alpha / 2) / exposure).tolist()),
+        tests=tests,
+        gap_quantiles=tuple(np.sort(gaps)[(levels * len(gaps)).astype(int)].tolist()),
+        notes=(f"The times were read as rounded to steps of {step:.6g}.",) if step else (),
+    )
+
+
+def verdict_of(tests: tuple[TestResult, ...], *, enough: bool) -> Verdict:
+    if any(test.outcome == "fail" for test in tests):
+        return "fail"
+    return "pass" if enough else "inconclusive"
+
+
+def _runs(times: Any) -> list[Floats]:
+    nested = isinstance(times, list | tuple | np.ndarray) and len(times) and np.ndim(times[0])
+    return [rescaling.arrival_times(run) for run in (times if nested else [times])]
+
+
+def _edges(pieces: Any, horizon: float | None) -> Floats:
+    if np.ndim(pieces):
+        edges = rising_edges(pieces)
+        arguments.whole("the number of pieces", len(edges) - 1, 1, MAX_PIECES)
+        return edges
+    if horizon is None:
+        raise InputError("the length of the observation is unknown; give horizon=, or the edges")
+    count = arguments.whole("the number of pieces", pieces, 1, MAX_PIECES)
+    return np.linspace(0, arguments.positive("the horizon", horizon), count + 1)
+
+
+def _positions(times: Floats, edges: Floats, step: float, run: int) -> list[Floats]:
+    """For each piece, how far through it each of its arrivals came."""
+    times = rescaling.unrounded(times, edges[0], edges[-1], step, run)
+    parts = np.split(times, np.searchsorted(times, edges[1:-1]))
+    return [(part - a) / (b - a) for part, (a, b) in zip(parts, pairwise(edges), strict=True)]
+
+
+def _level_test(cells: list[list[Floats]]) -> TestResult:
+    """Whether the rate is level within each piece, with all the runs laid on top of each other."""
+    pieces = [np.concatenate(piece) for piece in zip(*cells, strict=True)]
+    ordered = np.sort(np.concatenate(pieces))
+    if not len(ordered):
+        return TestResult.skipped("level", "There are no arrivals.")
+    worst, low, high = worst_uniform_range(ordered)
+    # A rise in one piece and a fall in another would cancel in the pooled positions.
+    halves = worst_binomial([np.sum(p < 0.5) for p in pieces], [len(p) for p in pieces], 0.5)
+    summary = (
+        f"Arrivals from {100 * low:.3g}% to {100 * high:.3g}% of the way through a piece: {worst}."
+    )
+    if halves.log10_p < worst.log10_p:
+        summary = f"Arrivals in the first half of piece {halves.index + 1}: {halves}."
+    return rescaling.uniformity_test(
+        "level", ordered, smallest_of([worst.log10_p, halves.log10_p]), summary
+    )
+
+
+def _run_tests(table: Array, edges: Floats) -> list[TestResult]:
+    """Whether the runs share one rate: each arrival is then as likely in one run as in another."""
+    runs = len(table)
+    if runs < 2:
+        return []
+    counts = np.column_stack([table, table.sum(axis=1)])
+    worst = worst_binomial(counts, counts.sum(axis=0), 1 / runs)
+    run, piece = divmod(worst.index, counts.shape[1])
+    when = f" from {edges[piece]:g} to {edges[piece + 1]:g}" if piece < table.shape[1] else ""
+    return [worst.as_test("runs alike", f"Arrivals in run {run + 1}{when}")]

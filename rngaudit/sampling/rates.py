@@ -1,0 +1,72 @@
+"""An arrival rate that changes with time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rngaudit.core.arrays import Floats
+from rngaudit.core.errors import InputError
+from rngaudit.sampling import arguments
+
+#: A rate function is integrated over this many steps.
+_STEPS = 2**17
+
+
+@dataclass(frozen=True)
+class PiecewiseRate:
+    """`rates[i]` arrivals per unit of time from `edges[i]` to `edges[i + 1]`, and none outside.
+
+    >>> PiecewiseRate((0, 2, 3), (5, 20)).cumulative([1, 3])
+    array([ 5., 30.])
+    """
+
+    edges: tuple[float, ...]
+    rates: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        edges, rates = rising_edges(self.edges), arguments.finite_array("the rates", self.rates)
+        if len(edges) != len(rates) + 1:
+            raise InputError(
+                f"{len(rates)} rates for {len(edges)} edges; give one fewer than edges"
+            )
+        arguments.positive("a rate", rates.min(), or_zero=True)
+        object.__setattr__(self, "edges", tuple(edges.tolist()))
+        object.__setattr__(self, "rates", tuple(rates.tolist()))
+
+    def __call__(self, times: Any) -> Floats:
+        return np.asarray(np.r_[0, self.rates, 0][np.searchsorted(self.edges, times, "right")])
+
+    def cumulative(self, times: Any) -> Floats:
+        """The arrivals expected up to each of `times`."""
+        totals = np.r_[0, np.cumsum(np.diff(self.edges) * self.rates)]
+        return np.asarray(np.interp(times, self.edges, totals))
+
+
+def rising_edges(edges: Any) -> Floats:
+    values = arguments.finite_array("the edges", edges)
+    if len(values) < 2 or np.any(np.diff(values) <= 0):
+        raise InputError("the edges do not rise; give two or more times, in order")
+    return values
+
+
+def rates_at(rate: Callable[[Any], Any], times: Floats) -> Floats:
+    heights = arguments.evaluated("the rate", rate, times)
+    if (heights < 0).any():
+        place = heights.argmin()
+        raise InputError(
+            f"the rate is negative ({heights[place]:g} at time {times[place]:g}); make it 0 or more"
+        )
+    return heights
+
+
+def as_piecewise(rate: Any, horizon: float) -> PiecewiseRate:
+    """A number or a function as steps from 0 to `horizon`, too fine for a sample to tell apart."""
+    if isinstance(rate, PiecewiseRate):
+        return rate
+    if not callable(rate):
+        return PiecewiseRate((0, horizon), (arguments.positive("the rate", rate, or_zero=True),))
+    edges = np.linspace(0, horizon, _STEPS + 1)
+    middles = rates_at(rate, (edges[:-1] + edges[1:]) / 2)
+    return PiecewiseRate(tuple(edges), tuple(middles))

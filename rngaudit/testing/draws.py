@@ -1,0 +1,179 @@
+"""A sample from whatever a user calls a sampler: `draw(size)`, `draw()` or the values."""
+
+import functools
+import inspect
+import itertools
+import math
+import numbers
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from rngaudit.core.arrays import Array
+from rngaudit.core.errors import InputError
+from rngaudit.testing.outcome import require_number
+
+DEFAULT_DRAWS = 2_000_000
+#: The default where each draw costs a Python call.
+DEFAULT_SINGLE_DRAWS = 1_000_000
+MAX_DRAWS = 100_000_000
+_SIZE_NAMES = ("size", "n", "count", "num", "shape", "n_samples", "num_samples", "steps")
+
+
+def planned_size(
+    n: int | None, tolerance: float | None, detectable: Callable[[int], float]
+) -> int | None:
+    """`n`, or the fewest draws with which `detectable` comes down to `tolerance`."""
+    if tolerance is None:
+        return None if n is None else require_size(n)
+    if n is not None:
+        raise InputError("both n and tolerance are given; give one, as each decides the other")
+    if require_number("tolerance", tolerance) <= 0:
+        raise InputError(f"tolerance is {tolerance}; give a number above 0")
+    if detectable(MAX_DRAWS) > tolerance:
+        raise InputError(
+            f"a tolerance of {tolerance:g} needs more than the limit of {MAX_DRAWS:,} draws; "
+            f"give at least {detectable(MAX_DRAWS) * 1.05:.2g}"
+        )
+    too_few, enough = 999, MAX_DRAWS
+    while enough - too_few > 1:
+        middle = math.isqrt(too_few * enough) + 1
+        middle = min(middle, enough - 1)
+        too_few, enough = (middle, enough) if detectable(middle) > tolerance else (too_few, middle)
+    return enough
+
+
+def require_size(n: object, most: int = MAX_DRAWS) -> int:
+    """A number of draws; 1e6 is as good as 1_000_000."""
+    if isinstance(n, bool) or not isinstance(n, numbers.Real) or not 1 <= float(n) <= most or n % 1:
+        raise InputError(f"n is {n!r:.40}; give a whole number from 1 to the limit of {most:,}")
+    return int(float(n))
+
+
+def is_sampler(draw: object) -> bool:
+    """False for values that are already drawn."""
+    return callable(_sampling_method(draw)) or isinstance(draw, Iterator)
+
+
+def sample_of(draw: Any, size: int | None) -> Array:
+    """`size` draws, or the default number; values already drawn are all used."""
+    draw = _sampling_method(draw)
+    if isinstance(draw, Iterator):
+        return _checked(list(itertools.islice(draw, size or DEFAULT_SINGLE_DRAWS)))
+    if not callable(draw):
+        return _checked(draw)
+    if (vectorised := sized_call(draw)) is not None:
+        size = size or DEFAULT_DRAWS
+        return _checked(vectorised(size), size)
+    first = draw()
+    if np.ndim(first):
+        raise InputError(
+            f"draw() gave an array of shape {np.shape(first)}, not one value; "
+            "let the function take a size, or give the array itself"
+        )
+    size = size or DEFAULT_SINGLE_DRAWS
+    return _checked([first, *(draw() for _ in range(size - 1))], size)
+
+
+def numbers_of(draw: Any, size: int | None) -> Array:
+    """As `sample_of`, where labels will not do."""
+    values = sample_of(draw, size)
+    if is_labels(values):
+        raise InputError(f"the draws are not numbers (one is {str(values[0])!r:.40}); give numbers")
+    return values
+
+
+def is_labels(values: Array) -> bool:
+    return values.dtype.kind not in "iuf"
+
+
+def as_codes(values: Array) -> tuple[Array, list[Any]]:
+    """Labels as whole numbers, and the label of each number."""
+    items = values.tolist()
+    try:
+        labels = sorted(set(items), key=repr)
+    except TypeError:
+        raise InputError("the draws cannot be compared; give numbers or labels") from None
+    code_of = {label: code for code, label in enumerate(labels)}
+    return np.fromiter(map(code_of.__getitem__, items), np.int64, len(items)), labels
+
+
+def sized_call(draw: Callable[..., Any]) -> Callable[[int], Any] | None:
+    """How to ask `draw` for many values; None if it gives one at a time."""
+    inner = draw.func if isinstance(draw, functools.partial) else draw
+    name, owner = getattr(inner, "__name__", ""), getattr(inner, "__self__", None)
+    if isinstance(owner, np.random.RandomState) and name in ("rand", "randn"):
+        return draw
+    try:
+        parameters = list(inspect.signature(draw).parameters.values())
+    except (TypeError, ValueError):
+        parameters = []
+    named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+    required = [p for p in named if p.default is p.empty]
+    by_name = [p for wanted in _SIZE_NAMES for p in named if p.name == wanted]
+    takes_size = name == "rvs" or isinstance(owner, np.random.Generator | np.random.RandomState)
+    keyword = "size" if takes_size or any(p.name == "size" for p in named) else ""
+    if not keyword and (chosen := required or by_name):
+        if chosen[0] is named[0] and chosen[0].kind != chosen[0].KEYWORD_ONLY:
+            keyword = chosen[0].name
+            _require_only(keyword, required)
+            return draw
+        keyword = chosen[0].name
+    _require_only(keyword, required)
+    return (lambda size: draw(**{keyword: size})) if keyword else None
+
+
+def _require_only(size_name: str, required: list[inspect.Parameter]) -> None:
+    if others := [p.name for p in required if p.name != size_name]:
+        raise InputError(
+            f"the sampler also needs {', '.join(others)}; wrap it, as in lambda size: ..."
+        )
+
+
+def _sampling_method(draw: Any) -> Any:
+    """A SciPy distribution stands for its own sampler."""
+    if hasattr(type(draw), "rvs"):
+        return draw.rvs
+    return draw.sample if hasattr(type(draw), "icdf") and hasattr(draw, "sample") else draw
+
+
+def _checked(drawn: Any, size: int | None = None) -> Array:
+    if np.ma.is_masked(drawn):
+        raise InputError("some of the draws are masked; leave them out with .compressed()")
+    try:
+        values = np.asarray(list(drawn) if isinstance(drawn, Iterator) else drawn)
+    except ValueError:
+        raise InputError("the draws differ in shape; give one value for each") from None
+    if size is not None and values.shape != (size,):
+        raise InputError(
+            f"asked for {size:,} draws, the sampler gave shape {values.shape}; "
+            f"it must give shape ({size},)"
+        )
+    if values.ndim != 1 or not len(values):
+        raise InputError(
+            f"the draws have shape {values.shape}; give a function, or a flat array of values"
+        )
+    return _finite(_plainest(values))
+
+
+def _plainest(values: Array) -> Array:
+    if values.dtype.kind == "b":
+        return values.astype(np.uint8)
+    if values.dtype.kind == "c":
+        raise InputError("the draws are complex; test the real and imaginary parts apart")
+    if values.dtype.kind == "O" and any(value is None for value in values):
+        raise InputError("the sampler gave None; make it return its draw")
+    if values.dtype.kind == "O" and all(isinstance(value, numbers.Number) for value in values):
+        return values.astype(float)
+    return values
+
+
+def _finite(values: Array) -> Array:
+    if values.dtype.kind == "f" and not (finite := np.isfinite(values)).all():
+        first = int(finite.argmin())
+        raise InputError(
+            f"{np.count_nonzero(~finite):,} of {len(values):,} draws are NaN or infinite (the "
+            f"first is {values[first]}, at index {first:,}); make the sampler give finite numbers"
+        )
+    return values
