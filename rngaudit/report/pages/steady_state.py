@@ -1,0 +1,74 @@
+"""The report on a long-run mean."""
+
+import math
+
+from rngaudit.core.text import format_number
+from rngaudit.output.results import SteadyStateResult
+from rngaudit.report import document as doc
+from rngaudit.report import output_parts as parts
+from rngaudit.report.plots import output as plots
+
+RESULT = SteadyStateResult
+
+
+def build(result: SteadyStateResult) -> doc.Document:
+    blocks: list[doc.Block] = [doc.Facts(_facts(result)), *_against_naive(result)]
+    blocks.append(plots.welch_plot(result, result.mean, result.time_step))
+    if result.correlogram and result.textbook:
+        blocks.append(plots.correlogram_plot(result, result.textbook.count))
+    return parts.page(result, "Steady state", _headline(result), blocks)
+
+
+def _headline(result: SteadyStateResult) -> str:
+    if result.enough_data:
+        estimate = parts.estimate_in_words(result.mean, result.low, result.high, result.confidence)
+        return f"The long-run mean is {estimate}."
+    headline = "The data give no reliable interval for the long-run mean."
+    if result.length_needed is None or result.length_needed < 1.1 * result.length:
+        return headline
+    runs = "a run" if result.runs == 1 else "runs"
+    return f"{headline} Try {runs} of about {_amount(result, result.length_needed)}."
+
+
+def _amount(result: SteadyStateResult, values: int) -> str:
+    if result.time_step is None:
+        return f"{values:,} value{'s' * (values != 1)}"
+    return f"{format_number(values * result.time_step)} units of time"
+
+
+def _facts(result: SteadyStateResult) -> list[tuple[str, str]]:
+    length = _amount(result, result.length)
+    rows = [
+        ("method", result.method + ", time-weighted" * (result.time_step is not None)),
+        ("data", f"one run of {length}" if result.runs == 1 else f"{result.runs} runs of {length}"),
+        ("warm-up deleted", _amount(result, result.warmup)),
+    ]
+    count = result.textbook.count if result.textbook else 0
+    if result.batch_size is not None:
+        rows.append(("batches", f"{count:,} of {_amount(result, result.batch_size)}"))
+    elif result.runs == 1:
+        rows.append(("cycles", f"{count:,}"))
+    if result.effective_sample_size is not None:
+        rows.append(("effective sample size", f"{result.effective_sample_size:,.0f}"))
+    if not result.enough_data:
+        rough = parts.estimate_in_words(result.mean, result.low, result.high, result.confidence)
+        rows.append(("rough mean", rough))
+    if result.textbook and result.textbook.half_width:
+        plain = parts.span(result.textbook.low, result.textbook.high)
+        rows.append(("textbook interval", f"{plain} (no allowance for skew or a short run)"))
+    return rows
+
+
+def _against_naive(result: SteadyStateResult) -> list[doc.Block]:
+    naive = result.naive
+    if not (naive and naive.half_width and result.effective_sample_size):
+        return []
+    too_narrow = math.sqrt(naive.count / result.effective_sample_size)
+    if too_narrow < 1.3:
+        return []
+    return [
+        doc.Paragraph(
+            "The values are autocorrelated. Treating them as independent would give "
+            f"{parts.span(naive.low, naive.high)}, which is {too_narrow:.1f} times too narrow."
+        )
+    ]

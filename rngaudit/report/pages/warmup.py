@@ -1,0 +1,26 @@
+"""The report on a warm-up."""
+
+from rngaudit.output.results import WarmupResult
+from rngaudit.report import document as doc
+from rngaudit.report import output_parts as parts
+from rngaudit.report.plots import output as plots
+
+RESULT = WarmupResult
+
+
+def build(result: WarmupResult) -> doc.Document:
+    if result.verdict != "pass":
+        headline = "No end to the warm-up was found."
+    elif result.warmup:
+        headline = f"Delete the first {result.warmup:,} values of each run."
+    else:
+        headline = "No warm-up shows above the noise, so nothing needs deleting."
+    facts = [
+        ("runs", f"{result.runs:,} of {result.length:,} values"),
+        ("recommended cut", f"{result.warmup:,}"),
+        ("MSER", f"{result.mser:,}"),
+        ("MSER-5", f"{result.mser5:,}"),
+        ("Welch's window", f"{result.window:,} to each side"),
+    ]
+    plot = plots.welch_plot(result)
+    return parts.page(result, "Warm-up", headline, [doc.Facts(facts), plot])
