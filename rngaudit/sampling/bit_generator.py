@@ -70,9 +70,7 @@ class _Feeder:
         self.release()
 
 
-@ctypes.CFUNCTYPE(None, ctypes.c_uint64)
-def _refill(handle: int) -> None:
-    _feeders[handle].refill()
+_refill = ctypes.CFUNCTYPE(None, ctypes.c_uint64)(lambda handle: _feeders[handle].refill())
 
 
 @inlined

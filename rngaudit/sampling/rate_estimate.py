@@ -1,6 +1,5 @@
 """From arrival times back to a piecewise-constant rate."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -47,22 +46,17 @@ def estimate_rate(
             f"the arrivals run from {everything[0]:g} to {everything[-1]:g}, outside the pieces "
             f"({edges[0]:g} to {edges[-1]:g}); widen them, or leave those arrivals out"
         )
-    step = rescaling.clock_step(everything) if resolution is None else resolution
-    step = arguments.positive("the resolution", step, or_zero=True)
-    cells = [_positions(run, edges, step, number) for number, run in enumerate(runs)]
-    table = np.array([[len(piece) for piece in run] for run in cells])
-    gaps = np.concatenate([rescaling.gap_uniforms(piece) for run in cells for piece in run])
-    tests = judge(
-        [*rescaling.gap_tests(gaps), _level_test(cells), *_run_tests(table, edges)], alpha
-    )
+    step = rescaling.step_of(everything, resolution)
+    gaps, tests = _rescaling_tests(runs, edges, step)
+    table = np.array([[len(piece) for piece in _cut(run, edges)] for run in runs])
+    judged = judge([*tests, *_run_tests(table, edges)], alpha)
     counts, exposure = table.sum(axis=0), np.diff(edges) * len(runs)
     lows = np.where(counts, special.gammaincinv(np.maximum(counts, 1), alpha / 2), 0)
-    levels = (np.arange(min(len(gaps), _PLOTTED_QUANTILES)) + 0.5) / min(
-        len(gaps) or 1, _PLOTTED_QUANTILES
-    )
+    points = min(len(gaps), _PLOTTED_QUANTILES)
+    plotted = (2 * np.arange(points) + 1) * len(gaps) // max(2 * points, 1)
     return ArrivalsResult(
-        verdict=verdict_of(tests, enough=len(gaps) >= LEAST_ARRIVALS),
-        n=len(gaps),
+        verdict=verdict_of(judged, enough=len(gaps) >= LEAST_ARRIVALS),
+        n=len(everything),
         runs=len(runs),
         alpha=alpha,
         edges=tuple(edges.tolist()),
@@ -70,9 +64,9 @@ def estimate_rate(
         rates=tuple((counts / exposure).tolist()),
         lows=tuple((lows / exposure).tolist()),
         highs=tuple((special.gammainccinv(counts + 1, alpha / 2) / exposure).tolist()),
-        tests=tests,
-        gap_quantiles=tuple(np.sort(gaps)[(levels * len(gaps)).astype(int)].tolist()),
-        notes=(f"The times were read as rounded to steps of {step:.6g}.",) if step else (),
+        tests=judged,
+        gap_quantiles=tuple(np.sort(gaps)[plotted].tolist()),
+        notes=rescaling.step_notes(step),
     )
 
 
@@ -98,11 +92,23 @@ def _edges(pieces: Any, horizon: float | None) -> Floats:
     return np.linspace(0, arguments.positive("the horizon", horizon), count + 1)
 
 
-def _positions(times: Floats, edges: Floats, step: float, run: int) -> list[Floats]:
-    """For each piece, how far through it each of its arrivals came."""
-    times = rescaling.unrounded(times, edges[0], edges[-1], step, run)
-    parts = np.split(times, np.searchsorted(times, edges[1:-1]))
-    return [(part - a) / (b - a) for part, (a, b) in zip(parts, pairwise(edges), strict=True)]
+def _cut(times: Floats, edges: Floats) -> list[Floats]:
+    return np.split(times, np.searchsorted(times, edges[1:-1]))
+
+
+def _rescaling_tests(
+    runs: list[Floats], edges: Floats, step: float
+) -> tuple[Floats, list[TestResult]]:
+    rng = rescaling.spreader()
+
+    def positions(times: Floats, start: float, end: float) -> Floats:
+        """How far through the piece each of its arrivals came."""
+        times, start, end = rescaling.unrounded(times, start, end, step, rng)
+        return (times - start) / (end - start)
+
+    cells = [list(map(positions, _cut(run, edges), edges[:-1], edges[1:])) for run in runs]
+    gaps = np.concatenate([rescaling.gap_uniforms(piece) for run in cells for piece in run])
+    return gaps, [*rescaling.gap_tests(gaps), _level_test(cells)]
 
 
 def _level_test(cells: list[list[Floats]]) -> TestResult:

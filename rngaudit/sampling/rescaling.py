@@ -19,9 +19,6 @@ from rngaudit.core.errors import InputError
 from rngaudit.core.results import TestResult
 from rngaudit.sampling import arguments
 
-#: Rounded times are spread over their step by the same numbers on every run.
-_SPREAD_SEED = 20_240_229
-
 
 def arrival_times(times: Any) -> Floats:
     values = arguments.finite_array("the arrival times", times)
@@ -46,22 +43,36 @@ def clock_step(times: Floats) -> float:
     return step if step > 4 * error and on_grid.all() else 0.0
 
 
-def unrounded(times: Floats, start: float, end: float, step: float, run: int = 0) -> Floats:
-    """Each time moved at random within its step, which makes rounded Poisson arrivals exact."""
-    widths = np.maximum(step, _float_step(times))
-    # Rounding down leaves a full step's arrivals on `start` and none on `end`; rounding up, the
-    # reverse; rounding to the nearest, half on each.
-    first, last = (np.count_nonzero(np.abs(times - edge) < step / 2) for edge in (start, end))
-    back = round(2 * last / (first + last)) / 2 if first + last else 0.5
-    spread = np.random.default_rng([_SPREAD_SEED, run]).random(len(times))
-    low = np.maximum(times - back * widths, start)
-    high = np.minimum(times + (1 - back) * widths, end)
-    flat = low >= high
-    low, high = (
-        np.where(flat & (low >= end), end - widths, low),
-        np.where(flat & (high <= start), start + widths, high),
-    )
-    return np.sort(low + spread * (high - low))
+def step_of(times: Floats, resolution: float | None) -> float:
+    """The `resolution` that the user gave, or else the one that the times show."""
+    if resolution is None:
+        return clock_step(times)
+    return arguments.positive("the resolution", resolution, or_zero=True)
+
+
+def step_notes(step: float) -> tuple[str, ...]:
+    return (f"The times were read as rounded to steps of {step:.6g}.",) if step else ()
+
+
+def spreader() -> np.random.Generator:
+    """Rounded times are spread over their steps by the same numbers on every run."""
+    return np.random.default_rng(20_240_229)
+
+
+def unrounded(
+    times: Floats, start: float, end: float, step: float, rng: np.random.Generator
+) -> tuple[Floats, float, float]:
+    """Each time moved at random within its step, and the window that they then fill.
+
+    That makes rounded Poisson arrivals exact. Steps at the two ends are left out: how much of them
+    was observed depends on whether times were rounded down, up or to the nearest.
+    """
+    if step and len(times):
+        start = times[0] - (math.floor((times[0] - start) / step + 1e-3) - 0.5) * step
+        end = max(start, times[-1] + (math.floor((end - times[-1]) / step + 1e-3) - 0.5) * step)
+        times = times[(times > start) & (times < end)]
+    spread = (rng.random(len(times)) - 0.5) * np.maximum(step, _float_step(times))
+    return np.sort(np.clip(times + spread, start, end)), start, end
 
 
 def gap_uniforms(positions: Floats) -> Floats:

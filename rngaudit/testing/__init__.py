@@ -7,9 +7,10 @@ if TYPE_CHECKING:
     from rngaudit.testing.delegated import assert_fits, assert_random
     from rngaudit.testing.distribution import CoarseDrawsWarning, assert_distribution
     from rngaudit.testing.independence import assert_independent
+    from rngaudit.testing.markov_chain import assert_markov_chain
     from rngaudit.testing.mean import assert_mean
     from rngaudit.testing.outcome import RandomnessError
-    from rngaudit.testing.processes import assert_markov_chain, assert_poisson_process
+    from rngaudit.testing.poisson_process import assert_poisson_process
     from rngaudit.testing.proportion import assert_proportion
     from rngaudit.testing.result import AssertionResult
     from rngaudit.testing.shuffle import assert_uniform_shuffle
@@ -41,8 +42,8 @@ __getattr__, __dir__ = lazy_exports(
         "assert_independent": "rngaudit.testing.independence",
         "assert_mean": "rngaudit.testing.mean",
         "RandomnessError": "rngaudit.testing.outcome",
-        "assert_markov_chain": "rngaudit.testing.processes",
-        "assert_poisson_process": "rngaudit.testing.processes",
+        "assert_markov_chain": "rngaudit.testing.markov_chain",
+        "assert_poisson_process": "rngaudit.testing.poisson_process",
         "assert_proportion": "rngaudit.testing.proportion",
         "AssertionResult": "rngaudit.testing.result",
         "assert_uniform_shuffle": "rngaudit.testing.shuffle",

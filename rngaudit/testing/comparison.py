@@ -92,7 +92,7 @@ class Comparison:
         below = (self.counts[0] + self.counts[1]) // 2
         return [
             Region(label=self.describe(start, end), observed=observed, expected=expected)
-            for start, end in pairwise(places)
+            for start, end in pairwise(places.tolist())
             for observed in [float(max(below[end] - below[start], 0))]
             for expected in [float(self.cumulative[end] - self.cumulative[start]) * self.draws]
             if observed or expected > 1e-3

@@ -141,7 +141,8 @@ def _support_test(law: Law, tally: Tally) -> TestResult:
 
 
 def _discreteness_tests(tally: Tally) -> list[TestResult]:
-    if tally.share_of_commonest(_DISCRETE_VALUES) < 0.9 or tally.below[-1] < 100:
+    # The margin keeps a small sample from tipping a finer rounding over the line by luck.
+    if tally.share_of_commonest(_DISCRETE_VALUES) < 0.9 + 2 / math.sqrt(tally.below[-1]):
         return []
     summary = (
         f"The law is continuous, but at most {_DISCRETE_VALUES} values make up "

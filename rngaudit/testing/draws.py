@@ -6,18 +6,21 @@ import itertools
 import math
 import numbers
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from rngaudit.core.arrays import Array
+from rngaudit.core.control import corrected, judge
 from rngaudit.core.errors import InputError
-from rngaudit.testing.outcome import require_number
+from rngaudit.testing.outcome import Evidence, require_number
 
 DEFAULT_DRAWS = 2_000_000
 #: The default where each draw costs a Python call.
 DEFAULT_SINGLE_DRAWS = 1_000_000
 MAX_DRAWS = 100_000_000
+_ROUNDS = 6
 _SIZE_NAMES = ("size", "n", "count", "num", "shape", "n_samples", "num_samples", "steps")
 
 
@@ -42,6 +45,32 @@ def planned_size(
         middle = min(middle, enough - 1)
         too_few, enough = (middle, enough) if detectable(middle) > tolerance else (too_few, middle)
     return enough
+
+
+def sharpened(
+    measure: Callable[[int | None, float], Evidence],
+    size: int | None,
+    tolerance: float | None,
+    alpha: float,
+) -> Evidence:
+    """`measure(size, alpha)` on fresh and larger samples, until one would catch `tolerance`.
+
+    This is for a size that depends on what the draws show. The rounds share alpha.
+    """
+    if tolerance is None or size is None:
+        return measure(size, alpha)
+    for _ in range(_ROUNDS):
+        evidence = measure(size, alpha / _ROUNDS)
+        failed = any(test.outcome == "fail" for test in judge(evidence.tests, alpha / _ROUNDS))
+        bluntness = (evidence.detectable or 0) / min(tolerance, evidence.needed)
+        if failed or bluntness <= 1 or size == MAX_DRAWS:
+            break
+        size = min(int(size * 1.2 * min(bluntness, 10) ** 2), MAX_DRAWS)
+    paid = [
+        replace(test, safe_log10_p=corrected(test.deciding_log10_p, _ROUNDS))
+        for test in evidence.tests
+    ]
+    return replace(evidence, tests=paid)
 
 
 def require_size(n: object, most: int = MAX_DRAWS) -> int:
@@ -111,17 +140,30 @@ def sized_call(draw: Callable[..., Any]) -> Callable[[int], Any] | None:
         parameters = []
     named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
     required = [p for p in named if p.default is p.empty]
-    by_name = [p for wanted in _SIZE_NAMES for p in named if p.name == wanted]
-    takes_size = name == "rvs" or isinstance(owner, np.random.Generator | np.random.RandomState)
-    keyword = "size" if takes_size or any(p.name == "size" for p in named) else ""
-    if not keyword and (chosen := required or by_name):
-        if chosen[0] is named[0] and chosen[0].kind != chosen[0].KEYWORD_ONLY:
-            keyword = chosen[0].name
-            _require_only(keyword, required)
-            return draw
-        keyword = chosen[0].name
-    _require_only(keyword, required)
-    return (lambda size: draw(**{keyword: size})) if keyword else None
+    from_numpy = isinstance(owner, np.random.Generator | np.random.RandomState)
+    if name == "rvs" or from_numpy or any(p.name == "size" for p in named):
+        _require_only("size", required)
+        return _by_keyword(draw, "size")
+    if required:
+        _require_only(required[0].name, required)
+        by_name = required[0].kind == required[0].KEYWORD_ONLY
+        return _by_keyword(draw, required[0].name) if by_name else draw
+    # An optional n may be a binomial's, and *args may stand for anything: only a call can tell.
+    guesses = [_by_keyword(draw, p.name) for p in named if p.name in _SIZE_NAMES]
+    if parameters and not named:
+        guesses = [_by_keyword(draw, "size"), draw]
+    return next(filter(_gives_several, guesses), None)
+
+
+def _by_keyword(draw: Callable[..., Any], name: str) -> Callable[[int], Any]:
+    return lambda size: draw(**{name: size})
+
+
+def _gives_several(draw: Callable[[int], Any]) -> bool:
+    try:
+        return np.ndim(draw(2)) > 0
+    except TypeError:
+        return False
 
 
 def _require_only(size_name: str, required: list[inspect.Parameter]) -> None:

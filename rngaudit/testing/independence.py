@@ -112,7 +112,9 @@ def _cross_cause(first: Ranked, second: Ranked) -> str:
 
 def _rank_correlation(first: Array, second: Array) -> float:
     classes = [Ranked.of(values).classes for values in (first, second)]
-    return float(np.corrcoef(*classes)[0, 1]) if all(part.any() for part in classes) else 0.0
+    return (
+        float(np.corrcoef(np.array(classes))[0, 1]) if all(part.any() for part in classes) else 0.0
+    )
 
 
 def _paired_samples(draw: Any, other: Any, size: int | None) -> tuple[Array, Array]:

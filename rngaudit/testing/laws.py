@@ -176,7 +176,7 @@ def _vectorised(cdf: Callable[[Any], Any]) -> Curve:
                 heights = np.array([cdf(point) for point in points.tolist()], float)
         if heights.shape != points.shape or np.isnan(heights).any():
             raise InputError("the CDF gave NaN or an array for a value; make it give a probability")
-        return np.clip(heights, 0, 1)
+        return np.asarray(np.clip(heights, 0, 1))
 
     return evaluate
 

@@ -6,7 +6,7 @@ bound comes from the caller's `sd` or `bounds`, or else from the sample and a li
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ KURTOSIS_LIMITS = (3.0, 10_000.0)
 _VARIANCE_SHARE = 0.1
 #: Catoni's weight is a power of 2 chosen from the data; this many exist, and all are paid for.
 _WEIGHTS = 2098
-_PILOT_DRAWS = 20_000
+_FIRST_DRAWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -98,17 +98,25 @@ def assert_mean(
     __tracebackhide__ = True
     alpha = resolve_alpha(alpha)
     known = _assumption(require_number("the expected mean", expected), alpha, sd, bounds, kurtosis)
-    pilot = 0.0
-    if tolerance is not None and sd is None and draws.is_sampler(draw):
-        pilot = 1.25 * float(np.std(draws.numbers_of(draw, _PILOT_DRAWS), dtype=float))
-    size = draws.planned_size(n, tolerance, lambda count: known.detectable(pilot, count))
-    values = draws.numbers_of(draw, size)
+    size = draws.planned_size(n, tolerance, lambda count: known.detectable(0, count))
+    if size and tolerance and sd is None:
+        size = max(size, _FIRST_DRAWS)
+
+    def measure(size: int | None, level: float) -> Evidence:
+        return _evidence(draws.numbers_of(draw, size), replace(known, alpha=level), tolerance)
+
+    unknown_size = sd is None and draws.is_sampler(draw)
+    evidence = draws.sharpened(measure, size, tolerance if unknown_size else None, alpha)
+    return conclude("assert_mean", evidence, alpha)
+
+
+def _evidence(values: Array, known: _Assumption, tolerance: float | None) -> Evidence:
     _require_within(values, known.bounds)
     count, errors = len(values), _errors(values, known.expected)
     spread = _root_mean_square(errors)
     detectable = known.detectable(spread, count)
-    evidence = Evidence(
-        claim=f"the mean is {expected:.10g}",
+    return Evidence(
+        claim=f"the mean is {known.expected:.10g}",
         n=count,
         tests=[_catoni_test(errors, known, spread)],
         detectable=detectable,
@@ -117,7 +125,6 @@ def assert_mean(
         diagnose=lambda _: _cause(known.expected, errors, spread),
         notes=[f"The false-alarm bound assumes {known.in_words(count)}."],
     )
-    return conclude("assert_mean", evidence, alpha)
 
 
 def _catoni_test(errors: Floats, known: _Assumption, spread: float) -> TestResult:

@@ -9,6 +9,7 @@ import hashlib
 import os
 import re
 import shlex
+import sys
 from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -71,7 +72,9 @@ class Run:
         options = [f"--rngaudit-seed={self.seed}"]
         if self.config.getoption("rngaudit_alpha"):
             options.append(f"--rngaudit-alpha={self.alpha!r}")
-        return shlex.join(["pytest", *tests, *options])
+        # Run as a module, pytest also finds the user's code in the current folder.
+        program = ["python", "-m"] * sys.argv[0].endswith("__main__.py") + ["pytest"]
+        return shlex.join([*program, *tests, *options])
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
@@ -79,8 +82,7 @@ class Run:
 
     @pytest.hookimpl(hookwrapper=True)
     def pytest_runtest_protocol(self, item: pytest.Item) -> Iterator[None]:
-        command = self.command(self.config.cwd_relative_nodeid(_test_id(item)))
-        item.stash[_CONTEXT] = Context(self.alpha, command)
+        item.stash[_CONTEXT] = Context(self.alpha, self.command(_argument_for(item)))
         with entered(item.stash[_CONTEXT]):
             yield
 
@@ -144,6 +146,14 @@ def _test_id(item: pytest.Item) -> str:
     """The node id without the group that `--dist loadgroup` appends to it."""
     grouped = getattr(item.config.option, "loadgroup", False)
     return re.sub(r"@[^\]/:]*$", "", item.nodeid) if grouped else item.nodeid
+
+
+def _argument_for(item: pytest.Item) -> str:
+    """What selects `item` from the folder that pytest was started in."""
+    _, separator, name = _test_id(item).partition("::")
+    folder = item.config.invocation_params.dir
+    path = item.path.relative_to(folder) if item.path.is_relative_to(folder) else item.path
+    return f"{path.as_posix()}{separator}{name}"
 
 
 def _test_entropy(request: pytest.FixtureRequest) -> bytes:

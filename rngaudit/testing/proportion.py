@@ -50,7 +50,7 @@ def assert_proportion(
         successes, trials = _drawn(draw, size)
     detectable, share = _detectable(chance, trials, alpha), successes / trials
     mirrored = abs(share - (1 - chance)) <= 4 * math.sqrt(chance * (1 - chance) / trials)
-    what = f"A proportion of {share:.6g}; the successes number"
+    what = f"A proportion of {share:.6g}, as a count"
     evidence = Evidence(
         claim=f"the proportion is {chance:.10g}",
         n=trials,

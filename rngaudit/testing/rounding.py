@@ -53,7 +53,7 @@ class Tally:
 
     def quantiles(self, levels: Floats) -> Floats:
         ranks = levels * (self.below[-1] - 1)
-        return self.values[np.searchsorted(self.below, ranks, side="right") - 1]
+        return np.asarray(self.values[np.searchsorted(self.below, ranks, side="right") - 1])
 
     def share_of_commonest(self, values: int) -> float:
         counts = self.counts

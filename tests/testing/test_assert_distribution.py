@@ -190,6 +190,8 @@ def test_every_way_to_write_a_sampler(rng):
     ]:  # fmt: skip
         assert assert_distribution(draw, NORMAL, n=2000).n == 2000
     assert assert_distribution(rng.exponential, stats.expon(), n=2e3).n == 2000
+    assert assert_distribution(lambda *args: rng.random(*args), stats.uniform(), n=2000).n == 2000
+    assert_distribution(lambda n=9: rng.binomial(n, 0.5), stats.binom(9, 0.5), n=2000)
     assert assert_distribution(plain.random, stats.uniform(), n=2000).n == 2000
 
 
@@ -229,7 +231,7 @@ def test_bad_arguments(draw, law, options, message):
 def test_the_error_explains_and_its_result_is_a_report(fixed):
     with pytest.raises(AssertionError) as caught:
         assert_distribution(fixed.normal(0, 2, SOME), NORMAL)
-    for words in ("were expected", "Likely cause", "To reproduce: pytest ", "--rngaudit-seed="):
+    for words in ("were expected", "Likely cause", "To reproduce: ", "--rngaudit-seed="):
         assert words in str(caught.value)
     result = pickle.loads(pickle.dumps(caught.value)).result
     assert AssertionResult.from_dict(json.loads(json.dumps(result.to_dict()))) == result

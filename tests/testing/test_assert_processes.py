@@ -22,10 +22,11 @@ def walk(rng, matrix, steps=SOME):
     [np.positive, np.float32, lambda t: t.round(2), np.round, np.floor, np.ceil],
     ids=["exact", "float32", "hundredths", "nearest", "down", "up"],
 )
-@pytest.mark.parametrize("rate", [0.5, 40])
+@pytest.mark.parametrize("rate", [0.5, 4000])
 def test_poisson_arrivals_pass_however_they_were_rounded(recorded, rate, rng):
-    times = recorded(arrivals(rng, rate, SOME / rate))
-    assert assert_poisson_process(times, rate, horizon=SOME / rate).n == len(times)
+    horizon = SOME // rate
+    times = recorded(arrivals(rng, rate, horizon))
+    assert assert_poisson_process(times, rate, horizon=horizon).n == len(times)
     assert assert_poisson_process(times, rate).verdict == "pass"
 
 
@@ -36,7 +37,7 @@ def test_a_changing_rate(rng, failure):
 
 
 def test_the_count_has_the_poisson_law(failure):
-    result = failure(assert_poisson_process, np.linspace(0.1, 99, 300), 2, horizon=100)
+    result = failure(assert_poisson_process, np.geomspace(1, 99, 300), 2, horizon=100)
     assert result.tests[0].p_value == pytest.approx(2 * stats.poisson.sf(299, 200), rel=1e-6, abs=0)
 
 
@@ -117,6 +118,7 @@ def test_too_little_data(rng, failure):
         (lambda: assert_markov_chain([0, 1], [[0.5, 0.4], [0, 1]]), "row 0 .* sum to 0.9"),
         (lambda: assert_markov_chain([0, 3], MATRIX), "visits 3"),
         (lambda: assert_markov_chain([0, 1], MATRIX, states="ab"), "one for each row"),
+        (lambda: assert_markov_chain([0, 1], [[0.5, 0.5], [0, 1]], tolerance=0.1), "absorbed"),
         (lambda: assert_poisson_process([1, 2], -1), "negative"),
         (lambda: assert_poisson_process([1, 2], lambda t: 1 - t), "negative"),
         (lambda: assert_poisson_process([2, 1], 1), "cumulative sum"),

@@ -56,6 +56,13 @@ def test_an_error_of_the_tolerance_in_a_mean_is_caught(facts, fixed, failure):
         failure(assert_mean, fixed.exponential, expected, tolerance=0.05, **facts)
 
 
+def test_a_tolerance_is_reached_though_early_draws_understate_the_spread(rng):
+    def draw(size):
+        return rng.lognormal(0, 1.5, size)
+
+    assert assert_mean(draw, math.exp(1.125), tolerance=0.3).detectable <= 0.3
+
+
 def test_mean_causes_and_constants(fixed, failure):
     assert "rate" in failure(assert_mean, fixed.exponential(4, SOME), 0.25).likely_cause
     assert "off-by-one" in failure(assert_mean, fixed.geometric(0.2, SOME), 4).likely_cause

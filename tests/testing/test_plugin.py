@@ -6,6 +6,11 @@ import pytest
 
 from rngaudit.report.formats import load_result, render
 
+# pytester forgets modules first imported inside a run, and compiled ones cannot be loaded twice.
+for module in ("testing.proportion", "report.pages.suite", "report.html", "report.markdown"):
+    import_module(f"rngaudit.{module}")
+import_module("msgspec")
+
 SEEDS = """
 import pathlib, pytest
 
@@ -35,10 +40,6 @@ def test_bent(rng, name):
 @pytest.fixture
 def run(pytester, monkeypatch):
     """pytest in this process, with no plugin but the ones named."""
-    # pytester forgets modules first imported inside a run, and NumPy's cannot be loaded twice.
-    for module in ("testing.proportion", "report.pages.suite", "report.html", "report.markdown"):
-        import_module(f"rngaudit.{module}")
-    import_module("msgspec")
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
     return lambda *options: pytester.runpytest("-p", "rngaudit.testing.plugin", *options)
 
@@ -66,7 +67,7 @@ def test_a_failure_gives_the_command_that_repeats_it(pytester, run):
     first.assert_outcomes(passed=2, failed=1)
     first.stdout.fnmatch_lines(["4 statistical assertions; total false-alarm bound 1.3e-06"])
     first.stdout.no_fnmatch_line("*outcome.py*")
-    command = re.search(r"To reproduce: pytest (.*)", first.stdout.str())[1]
+    command = re.search(r"To reproduce: .*?pytest (.*)", first.stdout.str())[1]
     again = run(*shlex.split(command))
     again.assert_outcomes(failed=1)
     finding = re.search(r"A proportion of .*\]", first.stdout.str())[0]
@@ -77,7 +78,14 @@ def test_a_failure_gives_the_command_that_repeats_it(pytester, run):
 def test_a_plain_failure_that_used_the_fixture_gets_the_command_too(pytester, run):
     pytester.makepyfile(test_plain="def test_it(rng): assert rng.random() > 1")
     result = run("--rngaudit-seed=0")
-    result.stdout.fnmatch_lines(["To reproduce: pytest test_plain.py::test_it --rngaudit-seed=0"])
+    result.stdout.fnmatch_lines(["To reproduce: *pytest test_plain.py::test_it --rngaudit-seed=0"])
+
+
+def test_the_command_suits_the_folder_that_pytest_was_started_in(pytester, run, monkeypatch):
+    pytester.makeini("[pytest]")
+    pytester.makepyfile(**{"inner/test_plain": "def test_it(rng): assert rng.random() > 1"})
+    monkeypatch.chdir("inner")
+    run().stdout.fnmatch_lines(["To reproduce: *pytest test_plain.py::test_it --rngaudit-seed=*"])
 
 
 def test_ini_settings_yield_to_options(pytester, run):
