@@ -1,7 +1,7 @@
 """The one reader of tables and lists, for every command that takes a file of numbers."""
 
 import csv
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -18,7 +18,7 @@ from rngaudit.inputs.decoding import decode, is_binary
 from rngaudit.inputs.files import HEAD_BYTES, Reader, open_reader
 from rngaudit.inputs.options import ReadOptions
 from rngaudit.inputs.tables.cells import Cells, is_number, is_timestamp
-from rngaudit.inputs.tables.delimited import DelimitedSheet
+from rngaudit.inputs.tables.delimited import BRACKETED, DelimitedSheet
 from rngaudit.inputs.tables.json_table import is_json, read_json
 from rngaudit.inputs.tables.npy import NPY_MAGIC, read_npy
 from rngaudit.inputs.tables.numbers import read_numbers
@@ -31,6 +31,8 @@ __all__ = ["ReadOptions", "Table", "read_table"]
 #: A column's name in any letter case, or its position from 1. None stands for the column that
 #: the options name, or else the only one that fits.
 Which = str | int | None
+
+_OWN_UNIT = "The times are plain numbers and keep their unit (days, if they are spreadsheet dates)."
 
 
 class Table:
@@ -87,9 +89,13 @@ class Table:
             which = self._only(times, "of times").name if times else None
         cells = self.cells(which)
         sample = cells.sample()
-        clock = all(map(is_clock_time, sample)) and self._options.durations != "m:ss"
+        clock = self._options.durations != "m:ss" and all(map(is_clock_time, sample))
+        # Elapsed times look like a clock's until they pass 24 hours.
+        clock = clock and not any(is_number(c) and not is_clock_time(c) for c in deque(cells, 10))
         if _mostly(sample, is_number) and not clock:
-            return self.column(which)
+            column = self.column(which)
+            unit = () if ":" in sample[0] else (_OWN_UNIT,)
+            return replace(column, notes=column.notes + unit)
         if clock and len(dates) == 1:
             pairs = zip(dates[0], cells, strict=True)
             cells = replace(cells, content=["\n".join(t and f"{d} {t}".strip() for d, t in pairs)])
@@ -202,12 +208,19 @@ def _sheet(reader: Reader, options: ReadOptions) -> Sheet:
         return read_npy(data, name)
     text, notes = decode(data, name, options.encoding, str(options.column or ""))
     del data  # it may be large
-    if is_json(text):
-        sheet = read_json(text, name, options.decimal)
-    else:
-        sheet = DelimitedSheet(text, name, options)
+    sheet = _text_sheet(text, name, options)
     sheet.notes[:0] = notes
     return sheet
+
+
+def _text_sheet(text: str, name: str, options: ReadOptions) -> Sheet:
+    try:
+        if is_json(text):
+            return read_json(text, name, options.decimal)
+    except InputError:
+        if not BRACKETED.fullmatch(text):  # [.5, 1., 2,] is not JSON, but is plainly a list
+            raise
+    return DelimitedSheet(text, name, options)
 
 
 @contextmanager

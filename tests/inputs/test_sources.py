@@ -334,7 +334,7 @@ def test_a_table_goes_through_the_table_reader():
 
 def test_a_long_file_with_decimal_commas_is_not_split_at_them():
     data = text_of(UNIFORMS).replace(b".", b",")
-    assert np.array_equal(floats_of(open_source(data)), UNIFORMS)
+    assert np.array_equal(floats_of(open_source(Endless(b"", data + b"\n")), 10**5), UNIFORMS)
 
 
 def test_binary_words_with_a_stated_range():

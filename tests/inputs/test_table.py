@@ -54,6 +54,7 @@ NAMED = {
     "padded": CLEAN.replace(",", " , "),
     "quoted": lines_of(CLEAN, lambda line: '"' + line.replace(",", '", "') + '" '),
     "line break in a cell": CLEAN.replace("Ann", '"Ann,\n\n""B"""'),
+    "a last row named Max": CLEAN.replace("5,Eve", ",Max"),
     "inch mark": CLEAN.replace("Ann", '5" pipe'),
     "semicolon in text": lines_of(CLEAN, lambda line: line.replace(",", ",a;", 1)),
     "capitals": CLEAN.upper(),
@@ -128,6 +129,8 @@ def test_a_named_column_is_read_however_it_was_saved(form):
         "[1234.5 2.25 13.75\n 0.5 7.]",
         "c(1234.5, 2.25, 13.75, 0.5, 7)",
         json.dumps(TIMES),
+        "[1234.5, 2.25, 13.75, .5, 7.,]",
+        "#====\n# generator x seed = 1\n#====\ntype: d\ncount: 5\nnumbit: 32\n" + ONE,
         "// note\n" + json.dumps(TIMES),
         ONE + "Total: 1258\n",
     ],
@@ -185,7 +188,8 @@ def test_doubt_names_the_place_and_the_option_that_settles_it(text, words, optio
         ('name,time\nA,1\n",2\nC,3\n",4\n', ["line 3", "quotation"]),
         ("name,time\nA,1\nB,2\n\nname,time\nC,3\nD,4\n", ["line 5"]),
         ("t\n2024-01-31\n2024-02-01\n", ["--interarrival"]),
-        ("[1, 2, 3,]", ["line 1", "comma"]),
+        ('{"t": [1, 2,]}', ["line 1", "comma"]),
+        ("time\n1\n(7.5)\n2\n", ["line 3", "minus sign"]),
         ('{"t": [1], "t": [2]}', ["twice"]),
         ('{"t": [1, [2]]}', ["item 2"]),
         ("[" * 100_000, ["nested"]),
@@ -205,6 +209,7 @@ def test_missing_values_are_counted_and_keep_their_rows():
     assert np.isnan(column.aligned).tolist() == [True, False, True, True, True, False]
     assert column.notes == ("4 of 6 values are missing and were left out (first: line 2).",)
     assert table("NA\n1\n2\n").column().missing == 1
+    assert table('t\n""\n1\n\n2\n""\n').column().missing == 2
 
 
 @pytest.mark.parametrize(

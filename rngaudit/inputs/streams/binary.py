@@ -12,7 +12,11 @@ from rngaudit.inputs.streams.ranges import Range, unused_bits_note
 from rngaudit.inputs.streams.resuming import ResumableSource
 from rngaudit.inputs.streams.values import Batch, Claim, ValueSource
 
-WORD_TYPES = {"u32": np.dtype("<u4"), "u64": np.dtype("<u8"), "bytes": np.dtype("<u4")}
+WORD_TYPES: dict[str, np.dtype] = {
+    "u32": np.dtype("<u4"),
+    "u64": np.dtype("<u8"),
+    "bytes": np.dtype("<u4"),
+}
 
 
 class BinarySource(ResumableSource):
@@ -48,7 +52,7 @@ class BinarySource(ResumableSource):
 
 def binary_source(reader: Reader, form: str, claim: Claim) -> ResumableSource:
     """With a range, each word (or for `bytes`, each byte) is one value within it."""
-    dtype = np.dtype("u1") if form == "bytes" else WORD_TYPES[form]
+    dtype: np.dtype = np.dtype("u1") if form == "bytes" else WORD_TYPES[form]
     if claim.range in (None, Range(0, 256**dtype.itemsize - 1)):
         source = BinarySource(reader, form)
         if claim.scale is None:

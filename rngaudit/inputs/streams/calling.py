@@ -152,7 +152,7 @@ def _from_items(items: list[Any], name: str) -> Batch:
         return Batch(exact_integers(items, name))
     if kinds == {bool} or (len(kinds) == 1 and _is_numpy_number(items[0])):
         return Batch(np.array(items).reshape(-1), typed=True)
-    if all(issubclass(kind, numbers.Integral) and kind is not np.timedelta64 for kind in kinds):
+    if all(issubclass(kind, numbers.Integral) for kind in kinds) and np.timedelta64 not in kinds:
         return Batch(exact_integers(list(map(int, items)), name))
     if kinds <= {list, tuple, np.ndarray} and all(np.ndim(item) == 1 for item in items):
         return _from_items([value for item in items for value in item], name)

@@ -25,7 +25,9 @@ def find_denominator(
     error = step + 2.0**-52
     some = distinct[:: max(1, len(distinct) // 64)]
     for m, offset in _candidates(distinct, error, powers_of_two):
-        if 1 < m < 0.9 / step and _misfit(some, m, offset) <= m * error:
+        # Every decimal lies near enough to a grid of exactly 2, 3 or 4 fifths as many steps.
+        vacuous = any(math.isclose(5 * m * step, fifths, rel_tol=1e-12) for fifths in (2, 3, 4))
+        if 1 < m < 0.9 / step and not vacuous and _misfit(some, m, offset) <= m * error:
             worst = max(_misfit(distinct, m, offset), m * step / 2)
             evidence = -len(distinct) * math.log2(2 * worst)
             if worst <= min(m * error, 0.45) and evidence >= math.log2(m) + _EVIDENCE_BITS:

@@ -103,7 +103,7 @@ def _is_single(sample: Floats, places: int) -> bool:
     if np.array_equal(narrow, some):
         return True
     # Seven digits always come back unchanged, so only longer values are evidence.
-    long = np.count_nonzero((some >= 0.5) & (some.round(7) != some))
+    long = int(np.count_nonzero((some >= 0.5) & (some.round(7) != some)))
     styles = (str, f"{{:.{places}g}}".format, f"{{:.{places}f}}".format)
     return long >= 6 and any(
         all(float(style(single)) == value for single, value in zip(narrow, some, strict=True))

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import msgspec
@@ -13,7 +13,7 @@ import numpy as np
 
 from rngaudit.core.arrays import Array
 from rngaudit.core.errors import InputError, shortened
-from rngaudit.inputs.decoding import marked_encoding
+from rngaudit.inputs.decoding import marked_encoding, preview
 from rngaudit.inputs.files import BLOCK_BYTES, Reader
 from rngaudit.inputs.options import ReadOptions
 from rngaudit.inputs.streams.binary import tail_note
@@ -27,15 +27,23 @@ MAX_NUMBER_CHARACTERS = 1000
 _MOST_HEADING_LINES = 50
 _INTEGERS = msgspec.json.Decoder(list[int])
 _HEXADECIMAL = re.compile("0[xX][0-9a-fA-F]+")
-_PLAIN_LINE = re.compile(r"[-+0-9.eExXa-fA-F,; \t\r]*[0-9][-+0-9.eExXa-fA-F,; \t\r]*")
+_PLAIN_TEXT = re.compile(r"[-+.\s]*+[0-9][-+0-9.,;xXa-fA-F\s]*+")
+
+
+@dataclass(frozen=True)
+class _PlainForm:
+    """Text that is only numbers and white space, once its heading and marks are dealt with."""
+
+    heading_lines: int
+    replaced: dict[str, str]
+    notes: tuple[str, ...]
 
 
 def text_source(reader: Reader, claim: Claim, options: ReadOptions) -> ValueSource:
     head = reader.peek(BLOCK_BYTES)
-    if len(head) == BLOCK_BYTES and (plan := _streaming_plan(head, reader.name, options)):
-        heading, separators, notes = plan
-        batches = _number_batches(_texts(reader), heading, separators, reader.name)
-        return ValueSource(reader.name, batches, claim, notes, reader)
+    if len(head) == BLOCK_BYTES and (plain := _plain_form(head, reader.name, options)):
+        batches = _number_batches(_texts(reader), plain, reader.name)
+        return ValueSource(reader.name, batches, claim, list(plain.notes), reader)
     values, notes = _table_values(table_from(reader, options), options)
     return ValueSource(reader.name, iter([Batch(values)]), claim, notes, reader)
 
@@ -75,41 +83,38 @@ def _table_values(table: Table, options: ReadOptions) -> tuple[Array, list[str]]
     return values, list(column.notes)
 
 
-def _streaming_plan(
-    head: bytes, name: str, options: ReadOptions
-) -> tuple[int, str, list[str]] | None:
-    """Heading lines, separators and notes, if plain splitting reads `head` as the table does."""
-    if replace(options, layout=None, header=None, skip=0) != ReadOptions():
+def _plain_form(head: bytes, name: str, options: ReadOptions) -> _PlainForm | None:
+    """How to stream the text, if simple splitting reads `head` just as the table reader does."""
+    if replace(options, layout=None, header=None, skip=0, decimal=None) != ReadOptions():
         return None
-    text = next(codecs.iterdecode([head], marked_encoding(head) or "utf-8", "replace"))
+    text = preview(head)
     last_line = text.rfind("\n")
     text = text[: last_line if last_line > 0 else max(map(text.rfind, " \t,;"))]
     lines = text.split("\n", _MOST_HEADING_LINES)[:_MOST_HEADING_LINES]
-    plain = (i for i, line in enumerate(lines) if _PLAIN_LINE.fullmatch(line[:1000]))
+    plain = (i for i, line in enumerate(lines) if _PLAIN_TEXT.fullmatch(line))
     heading = next((i for i in plain if i >= options.skip), 0)
     body = text.split("\n", heading)[-1]
-    separators = "".join(mark for mark in ",;" if mark in body)
-    try:
-        batches = list(_number_batches([text], heading, separators, name))
-    except InputError:
+    if not _PLAIN_TEXT.fullmatch(body):
         return None
     column = table_from(Reader(io.BytesIO(text.encode()), name), options).column()
-    values = np.concatenate([np.empty(0), *(batch.values for batch in batches)])
-    return (
-        (heading, separators, list(column.notes)) if np.array_equal(values, column.values) else None
-    )
+    for comma in " .":
+        replaced = {old: new for old, new in ((",", comma), (";", " ")) if old in body}
+        form = _PlainForm(heading, replaced, column.notes)
+        with suppress(InputError):
+            parts = [batch.values for batch in _number_batches([text], form, name)]
+            if np.array_equal(np.concatenate([np.empty(0), *parts]), column.values):
+                return form
+    return None
 
 
-def _number_batches(
-    texts: Iterable[str], heading: int, separators: str, name: str
-) -> Iterator[Batch]:
+def _number_batches(texts: Iterable[str], form: _PlainForm, name: str) -> Iterator[Batch]:
     rest, line = "", 1
     for text in chain(texts, ["\n"]):
         text = rest + text
-        while line <= heading and "\n" in text:
+        while line <= form.heading_lines and "\n" in text:
             text, line = text.partition("\n")[2], line + 1
-        for mark in separators:
-            text = text.replace(mark, " ")
+        for old, new in form.replaced.items():
+            text = text.replace(old, new)
         cut = max(map(text.rfind, "\n\r \t")) + 1
         text, rest = text[:cut], text[cut:]
         if words := text.split():
@@ -154,7 +159,7 @@ def _integers(words: list[str], name: str) -> Array:
 def _bit_batches(texts: Iterable[str], name: str, remarks: list[str]) -> Iterator[Batch]:
     rest, done = b"", 0
     for text in texts:
-        digits = rest + text.encode().translate(None, b" \t\r\n\f\v,")
+        digits = rest + text.encode(errors="replace").translate(None, b" \t\r\n\f\v,")
         bits = np.frombuffer(digits, np.uint8) - np.uint8(ord("0"))
         if bits.max(initial=0) > 1:
             index = int((bits > 1).argmax())

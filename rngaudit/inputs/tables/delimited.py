@@ -28,7 +28,7 @@ _HEAD_CHARACTERS = 2**18
 _MOST_SUMMARY_ROWS = 8
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w"\n])"?[,;]*\n', re.IGNORECASE)
 #: A list as Python, NumPy or R shows it.
-_BRACKETED = re.compile(r"\s*+(?:c|array)?(?:\(\[|[\[({])([^\[\](){}:\"]*+)(?:\]\)|[\])}])\s*+")
+BRACKETED = re.compile(r"\s*+(?:c|array)?(?:\(\[|[\[({])([^\[\](){}:\"]*+)(?:\]\)|[\])}])\s*+")
 
 
 class DelimitedSheet(Sheet):
@@ -39,7 +39,7 @@ class DelimitedSheet(Sheet):
         self._name, self._options = name, options
         self._row_word, self._unit = f"{name}, {row_word}", row_word
         self._text = tidied(text)
-        if bracketed := _BRACKETED.fullmatch(self._text):
+        if bracketed := BRACKETED.fullmatch(self._text):
             self._text = bracketed[1]
         self._start, self._line = 0, 1
         self._stop = _content_end(self._text, len(self._text))
@@ -188,16 +188,23 @@ class DelimitedSheet(Sheet):
 
     def _take_summaries(self) -> None:
         """Leave out rows such as "Total" at the end, unless rows above are labelled so too."""
-        for _ in range(_MOST_SUMMARY_ROWS):
-            start = self._text.rfind("\n", self._start, self._stop) + 1
-            last = self._text[start : self._stop] if start else ""
-            label = summary_label(split(_clipped(last), self._delimiter))
+        found: dict[int, str] = {}
+        stop = self._stop
+        while len(found) < _MOST_SUMMARY_ROWS:
+            start = self._text.rfind("\n", self._start, stop) + 1
+            label = start and summary_label(
+                split(_clipped(self._text[start:stop]), self._delimiter)
+            )
             if not label or self._text.find(label, self._start, start) >= 0:
-                return
-            line = self._line + self._text.count("\n", self._start, start)
+                break
+            found[self._line + self._text.count("\n", self._start, start)] = label
+            stop = _content_end(self._text, start)
+        if not found or list(found.values()) == ["Max"]:  # alone, that is more likely a person
+            return
+        self._stop = stop
+        self._head = [r for r in self._head if summary_label(r) not in found.values()] or self._head
+        for line, label in sorted(found.items()):
             self.notes.append(f"Left out as a summary: {self._unit} {line} ({shortened(label)!r}).")
-            self._stop = _content_end(self._text, start)
-            self._head = [row for row in self._head if label not in row] or self._head
 
 
 def _content_end(text: str, stop: int) -> int:

@@ -69,8 +69,9 @@ def find_heading(rows: list[Row], options: ReadOptions, *, exact_width: bool) ->
 
 
 def summary_label(row: Row) -> str | None:
-    """The word by which a row says that it sums up those above it."""
-    return next((cell for cell in row[:_COLUMNS_JUDGED] if _SUMMARY.fullmatch(cell)), None)
+    """The word with which a row starts, if it says that the row sums up those above it."""
+    first = next(filter(None, row), "")
+    return first if _SUMMARY.fullmatch(first) else None
 
 
 def _value_columns(rows: list[Row]) -> list[int]:
@@ -149,6 +150,8 @@ def _best_names(named: list[int], rows: list[Row], options: ReadOptions) -> int:
 
 
 def _is_units(row: Row, columns: list[int]) -> bool:
+    if set(row) == {"", "-"}:
+        return True
     cells = [cell for cell in _at(row, columns) if not is_missing(cell)]
     return bool(cells) and (len(cells) > 1 or all(map(_UNITS.fullmatch, cells)))
 

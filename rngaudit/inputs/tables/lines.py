@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, compress, repeat
+from itertools import compress, repeat
 
 import numpy as np
 
@@ -16,13 +16,24 @@ from rngaudit.inputs.tables.sheet import MAX_LINE_CHARACTERS
 BLOCK_CHARACTERS = 2**20
 #: Stands for a line break inside quotes until the lines have been counted.
 _INNER_BREAK = "\0"
-#: A blank row, a comment, a ruled line, or the fence of a block copied from Markdown.
+#: A blank row (a lone "" is a missing value), a comment, a ruled line or a Markdown fence.
 _NOT_DATA = (
-    r'(?:[^\S\n]|[,;|]|"")*+(?=\n|\Z)|#(?:[ #=-]|(?=\n|\Z))|```|[ |:+]*+[-=]{3}[-=|:+ ]*+(?=\n|\Z)'
+    r'(?!""(?:\n|\Z))(?:[^\S\n]|[,;|]|"")*+(?=\n|\Z)'
+    r"|#(?:[ #=-]|(?=\n|\Z))"
+    r"|[ |:+]*+[-=]{3}[-=|:+ ]*+(?=\n|\Z)"
+    r"|```"
 )
 NOT_DATA = re.compile(_NOT_DATA)
-_ANY_NOT_DATA = re.compile(rf"\n(?![\w.])(?:{_NOT_DATA})")
-_REPLACED = {"\r\n": "\n", "\r": "\n", "\0": " ", "\f": " ", "\x1a": "", "\ufeff": "", "\u200b": ""}
+_ANY_NOT_DATA = re.compile(rf'\n(?![\w.]|"\w)(?:{_NOT_DATA})')
+_REPLACED = {
+    "\r\n": "\n",
+    "\r": "\n",
+    "\N{MINUS SIGN}": "-",
+    "\N{FULLWIDTH HYPHEN-MINUS}": "-",
+    "\N{FULLWIDTH FULL STOP}": ".",
+    **dict.fromkeys("\0\f", " "),
+    **dict.fromkeys("\x1a\ufeff\u200b", ""),
+}
 
 
 @dataclass
@@ -46,7 +57,7 @@ def tidied(text: str) -> str:
     """One kind of line end and of minus sign, and nothing invisible."""
     for old, new in _REPLACED.items():
         text = text.replace(old, new)
-    return text.replace("\N{MINUS SIGN}", "-")
+    return text
 
 
 def line_end(text: str, start: int, row_word: str) -> int:
@@ -98,23 +109,36 @@ def _rows(block: str, line: int, delimiter: str, row_word: str) -> Rows:
     if _ANY_NOT_DATA.search("\n" + block):
         kept = [not NOT_DATA.match(text) for text in lines]
         lines, numbers = list(compress(lines, kept)), numbers[kept]
-    if not quoted and delimiter == WHOLE_LINE:
-        lengths, cells = np.ones(len(lines), np.int64), lines
-    elif not quoted and is_mark(delimiter) and lines:
-        lengths = np.fromiter(map(str.count, lines, repeat(delimiter)), np.int64, len(lines)) + 1
-        cells = delimiter.join(lines).split(delimiter)
+    if quoted or (not block.isascii() and not is_mark(delimiter)):
+        lengths, cells = _split_each(lines, delimiter)
     else:
-        if not quoted and delimiter == SPACES and block.isascii():
-            rows = list(map(str.split, lines))
-        elif is_mark(delimiter):
-            rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
-        else:
-            rows = [split(text, delimiter) for text in lines]
-        if len(rows) != len(lines):
-            raise _stray_quote(row_word, line, "or soon after")
-        lengths = np.fromiter(map(len, rows), np.int64, len(rows))
-        cells = list(chain.from_iterable(rows))
-    return Rows(numbers, lengths, cells, count - len(lines))
+        lengths, cells = _split_together(lines, delimiter)
+    if len(lengths) != len(lines):
+        raise _stray_quote(row_word, line, "or soon after")
+    return Rows(numbers, np.array(lengths, np.int64), cells, count - len(lines))
+
+
+def _split_together(lines: list[str], delimiter: str) -> tuple[list[int], list[str]]:
+    """The length of each row, and all the cells: the fast path, for text without quotes."""
+    if delimiter == WHOLE_LINE or not lines:
+        return [1] * len(lines), lines
+    if delimiter == SPACES:
+        return list(map(len, map(str.split, lines))), " ".join(lines).split()
+    if is_mark(delimiter):
+        lengths = [line.count(delimiter) + 1 for line in lines]
+        return lengths, delimiter.join(lines).split(delimiter)
+    return _split_each(lines, delimiter)
+
+
+def _split_each(lines: list[str], delimiter: str) -> tuple[list[int], list[str]]:
+    rows: Iterator[list[str]] = (split(line, delimiter) for line in lines)
+    if is_mark(delimiter):
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    lengths, cells = [], []
+    for row in rows:  # keeping the rows themselves would keep the garbage collector busy
+        lengths.append(len(row))
+        cells += row
+    return lengths, cells
 
 
 def _join_quoted_lines(

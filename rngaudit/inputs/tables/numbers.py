@@ -161,6 +161,8 @@ class _Parser:
             )
         if is_number(cell):
             return "is not written like the other values; correct it"
+        if is_number(cell.strip("()").removesuffix("-")):
+            return "looks like a negative number; write the minus sign in front"
         if is_timestamp(cell):
             return "is a date or time, not a number; --interarrival turns times into gaps"
         remedy = "--header or --skip N if it is a heading" if row < 10 else ""

@@ -63,6 +63,7 @@ def test_zones_are_honoured():
 
 def test_numbers_keep_their_unit_and_their_rounding():
     assert gaps(["t", "10.1", "10.3", "11"]) == [0.2, 0.7]
+    assert set(gaps([f"{m // 6}:{m % 6}0:00" for m in range(200)])) == {600}
     assert gaps(["9 7 4"]) == [3, 2]
     assert gaps(["0:30", "2:00"], durations="m:ss") == [90]
 
