@@ -11,7 +11,7 @@ from rngaudit.core.arrays import U64, Array, Counts
 from rngaudit.core.jit import kernel
 
 #: How many short sequences advance side by side, one in each vector lane.
-_LANES = 128
+_LANES = 256
 _ONE = np.uint64(1)
 _TOP = np.uint64(63)
 

@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from rngaudit.core.arrays import U32, U64, Counts, Floats
+from rngaudit.core.arrays import U32, U64, Array, Counts, Floats
 from rngaudit.core.jit import inlined, kernel
 
 MAX_SIZE = 8192
@@ -26,7 +26,7 @@ def matrix_ranks(words: U32, size: int) -> Counts:
     if words.dtype != np.uint32 or words.shape[1:] != (size * size // 32,):
         raise ValueError(f"each matrix must be a row of {size * size // 32} 32-bit words")
     # Read-only whatever was given: Numba compiles once for each kind of array.
-    matrices = np.ascontiguousarray(words).view(np.uint32 if size == 32 else np.uint64)
+    matrices: Array = np.ascontiguousarray(words).view(np.uint32 if size == 32 else np.uint64)
     matrices.flags.writeable = False
     ranks = np.zeros(len(words), np.int64)
     if size == 32:
@@ -63,7 +63,7 @@ def log10_deficiency_at_least(size: int, deficiency: int) -> float:
 def rank_chances(size: int, most_deficiency: int) -> Floats:
     """The chances of the deficiencies 0, 1, ... and, last, of `most_deficiency` or more."""
     logs = [log10_deficiency(size, deficiency) for deficiency in range(most_deficiency)]
-    return 10.0 ** np.array([*logs, log10_deficiency_at_least(size, most_deficiency)])
+    return np.array([10**log for log in [*logs, log10_deficiency_at_least(size, most_deficiency)]])
 
 
 def _log_product(terms: int) -> float:

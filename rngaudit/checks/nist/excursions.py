@@ -9,7 +9,7 @@ from scipy import special
 
 from rngaudit.checks.counts import pearson
 from rngaudit.checks.nist.base import Reading, SequenceTest, against, class_label, furthest_class
-from rngaudit.checks.nist.laws import Tails, class_tails, normal_log10_p
+from rngaudit.checks.nist.laws import Tails, chi2_log10_ps, class_tails, normal_log10_p
 from rngaudit.checks.nist.sequence import MOST_VISITS, REACH, BitSequence
 from rngaudit.core import tails
 from rngaudit.core.arrays import Array, Floats
@@ -45,7 +45,7 @@ class RandomExcursions(_WalkTest):
             return None
         counts = walk.excursions_by_visits[REACH + _NEAR_LEVELS]
         statistics = pearson(counts, walk.excursions * self.chances)
-        log10_ps = [tails.chi2_upper(statistic, MOST_VISITS) for statistic in statistics]
+        log10_ps = chi2_log10_ps(statistics, MOST_VISITS)
         each = (class_tails(*level, slack=1) for level in zip(counts, self.chances, strict=True))
         return Reading(statistics, log10_ps, Tails(*zip(*each, strict=True)), counts)
 

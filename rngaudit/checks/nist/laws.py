@@ -11,6 +11,7 @@ from rngaudit.checks.counts import pooled, too_even, too_uneven
 from rngaudit.core import tails
 from rngaudit.core.arrays import Array, Floats
 from rngaudit.core.control import smallest_of, two_sided
+from rngaudit.core.results import SMALLEST_P
 
 #: A law that is not exact is trusted to this share of its standard deviation, in both mean and
 #: spread. An error within that cannot add up to a failure, however many sequences are combined.
@@ -74,6 +75,14 @@ def class_tails(counts: Array, chances: Floats, slack: int = 0) -> Tails:
     allowance = np.clip(seen - expected, -slack, slack)
     uneven = smallest_of([by_class, too_uneven(seen - allowance, expected)])
     return Tails(uneven, too_even(expected + np.abs(seen - expected) + slack, expected))
+
+
+def chi2_log10_ps(statistics: Floats, df: int) -> Floats:
+    """The standard's igamc(df / 2, statistic / 2) for many statistics."""
+    ps = special.chdtrc(df, statistics)
+    if ps.min() > SMALLEST_P:
+        return np.asarray(np.log10(ps))
+    return np.array([tails.chi2_upper(statistic, df) for statistic in statistics])
 
 
 def normal_log10_p(z: float) -> float:

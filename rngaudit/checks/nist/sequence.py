@@ -13,6 +13,7 @@ WINDOW_BITS = 16
 REACH = 9
 #: Visits within one excursion are counted up to this many.
 MOST_VISITS = 5
+_LEAST_LEAP = 16
 
 
 class Walk(NamedTuple):
@@ -99,18 +100,29 @@ def _count_tops(windows: Array, shift: int, counts: Counts) -> None:
 
 @kernel
 def _walk(bits: Array, visits: Counts, recent: Counts, by_visits: Counts) -> tuple[int, int, int]:
-    level = lowest = highest = 0
-    last = len(bits) - 1
-    for at in range(len(bits)):
-        level += 2 * np.int64(bits[at]) - 1
+    level = lowest = highest = at = 0
+    while at < len(bits):
+        # So many steps can neither reach a counted level nor set a record: only their sum matters.
+        free = min(abs(level) - REACH - 1, level - lowest, highest - level, len(bits) - at - 1)
+        if free >= _LEAST_LEAP:
+            level += 2 * _count_ones(bits[at : at + free]) - free
+            at += free
+        level += 2 * int(np.int64(bits[at])) - 1
+        at += 1
         lowest, highest = min(lowest, level), max(highest, level)
         if -REACH <= level <= REACH:
             recent[REACH + level] += 1
-        elif at < last:
-            continue
-        if level == 0 or at == last:
+        if level == 0 or at == len(bits):
             for row in range(2 * REACH + 1):
                 by_visits[row, min(recent[row], MOST_VISITS)] += 1
                 visits[row] += recent[row]
                 recent[row] = 0
     return level, lowest, highest
+
+
+@kernel
+def _count_ones(bits: Array) -> int:
+    ones = 0
+    for at in range(len(bits)):
+        ones += bits[at]
+    return ones

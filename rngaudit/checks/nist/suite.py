@@ -22,9 +22,11 @@ from rngaudit.core.arrays import Array
 from rngaudit.core.results import TestResult
 
 MIN_SEQUENCE_LENGTH = 100
-#: The Fourier transform of one sequence takes 20 bytes for each bit.
+#: The Fourier transform of one sequence takes 12 bytes for each bit.
 MAX_SEQUENCE_LENGTH = 2**27
 MAX_SEQUENCES = 1_000_000
+#: Words are unpacked this many at a time, which keeps their bits in the cache.
+_PIECE_WORDS = 2**13
 
 #: In the order of the reports of NIST's program.
 TESTS: tuple[type[SequenceTest], ...] = (
@@ -66,7 +68,6 @@ class NistSuite(Check):
             "the sequence length", sequence_length, MIN_SEQUENCE_LENGTH, MAX_SEQUENCE_LENGTH
         )
         self.sequences = within("the number of sequences", sequences, 1, MAX_SEQUENCES)
-        self.least_words = -(-sequence_length // 32)
         self.most_words = -(-sequence_length * sequences // 32)
         self.finished = 0
         self._ledger = np.zeros(sum(len(test.variants) for test in TESTS), RECORD)
@@ -74,13 +75,17 @@ class NistSuite(Check):
         self._held = 0
 
     def update(self, words: Array) -> None:
-        for start in range(0, len(words), self.least_words):
-            piece = words[start : start + self.least_words]
-            self._take_bits(np.unpackbits(piece.astype(">u4").view(np.uint8)))
+        for start in range(0, len(words), _PIECE_WORDS):
+            piece = words[start : start + _PIECE_WORDS]
+            self.take_bits(np.unpackbits(piece.astype(">u4").view(np.uint8)))
 
     def results(self) -> list[TestResult]:
         if not self.finished:
-            return [TestResult.skipped("", f"it needs {self.sequence_length:,} bits")]
+            reason = (
+                f"a sequence takes {self.sequence_length:,} bits and there were {self._held:,}; "
+                f"give more, or a shorter --sequence-length (at least {MIN_SEQUENCE_LENGTH})"
+            )
+            return [TestResult.skipped("", reason)]
         analyse = Analysis.of_one_sequence if self.finished == 1 else Analysis.across_sequences
         return [
             result
@@ -89,7 +94,8 @@ class NistSuite(Check):
             for result in analyse(Analysis(test, variant, record))
         ]
 
-    def _take_bits(self, bits: Array) -> None:
+    def take_bits(self, bits: Array) -> None:
+        """Take the next zeros and ones, which need not fill a word."""
         while len(bits) and self.finished < self.sequences:
             taken = min(len(bits), self.sequence_length - self._held)
             self._bits[self._held : self._held + taken] = bits[:taken]

@@ -7,9 +7,8 @@ import numpy as np
 from scipy import special
 
 from rngaudit.checks.nist.base import ClassTest, Reading, SequenceTest, against, class_label
-from rngaudit.checks.nist.laws import TOLERANCE, Tails
+from rngaudit.checks.nist.laws import TOLERANCE, Tails, chi2_log10_ps
 from rngaudit.checks.nist.sequence import WINDOW_BITS, BitSequence, count_patterns, whole_rows
-from rngaudit.core import tails
 from rngaudit.core.arrays import Counts, Floats
 
 WIDTH = 9
@@ -26,6 +25,7 @@ TEMPLATES = [
     for pattern in range(2**WIDTH)
     if all(pattern >> shift != pattern % 2 ** (WIDTH - shift) for shift in range(1, WIDTH))
 ]
+_TEMPLATE_INDEX = np.array(TEMPLATES)
 
 
 class NonOverlappingTemplates(SequenceTest):
@@ -45,9 +45,9 @@ class NonOverlappingTemplates(SequenceTest):
 
     def read(self, sequence: BitSequence) -> Reading:
         blocks = whole_rows(sequence.windows, self.block_bits)[:, : self.places]
-        matches = np.array([count_patterns(block, WIDTH)[TEMPLATES] for block in blocks])
+        matches = np.array([count_patterns(block, WIDTH)[_TEMPLATE_INDEX] for block in blocks])
         statistics = ((matches - self.mean) ** 2).sum(axis=0) / self.variance
-        log10_ps = [tails.chi2_upper(statistic, BLOCKS) for statistic in statistics.tolist()]
+        log10_ps = chi2_log10_ps(statistics, BLOCKS)
         steps = np.minimum(self.steps(matches).sum(axis=0), _MOST_STEPS)
         tally = np.column_stack([matches.sum(axis=0), statistics / BLOCKS])
         return Reading(statistics, log10_ps, Tails(*self._tails_by_steps[:, steps]), tally)

@@ -47,8 +47,9 @@ def test_windows_wrap_round(bits):
     assert BitSequence(bits).windows.tolist() == expected
 
 
-@given(bit_arrays)
-def test_the_walk_equals_a_plain_model(bits):
+@given(st.integers(1, 30_000), st.integers(0, 1000))
+def test_the_walk_equals_a_plain_model(length, seed):
+    bits = random_bits(length, seed)
     levels = np.cumsum(2 * bits.astype(int) - 1)
     excursions = np.split(levels, np.flatnonzero(levels[:-1] == 0) + 1)
     walk = BitSequence(bits).walk

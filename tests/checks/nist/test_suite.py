@@ -124,7 +124,28 @@ def test_a_walk_with_few_excursions_is_skipped():
 
 def test_an_unfinished_sequence_is_left_out():
     assert audited(sound_words(2999 - 32), 1000)["runs: proportion"].details["sequences"] == 2
-    assert [test.outcome for test in audited(sound_words(900), 1000).values()] == ["skipped"]
+    (test,) = audited(sound_words(900), 1000).values()
+    assert test.outcome == "skipped"
+    assert "--sequence-length" in test.summary
+
+
+def test_bits_that_do_not_fill_a_word_complete_a_sequence():
+    words = sound_words(1000)
+    check = CHECK(Layout(), sequence_length=1000)
+    check.update(words[:31])
+    check.take_bits(np.unpackbits(words[31:].astype(">u4").view(np.uint8), count=8))
+    assert list(judge(check.results(), 1e-4)) == list(audited(words, 1000).values())
+
+
+@pytest.mark.parametrize("form", ["bits", "bytes"])
+def test_files_are_read_in_the_order_that_sts_reads_them(form, tmp_path, cli):
+    data = digits("e").astype(">u4").view(np.uint8)
+    file = tmp_path / "e"
+    file.write_bytes((np.unpackbits(data) + ord("0") if form == "bits" else data).tobytes())
+    finished = cli("audit", file, "--battery", "nist", "--format", form, "--json")
+    assert finished.status == 0
+    expected = [test.p_value for test in audited(digits("e")).values()]
+    assert [test["p_value"] for test in finished.json["tests"]] == expected
 
 
 @pytest.mark.parametrize(
