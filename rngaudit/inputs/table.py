@@ -172,7 +172,7 @@ class Table:
             raise InputError(
                 f"{self.name} has no numbers in {shortened(name)!r}; choose another --column"
             )
-        if self._may_be_list and cells is self._sequence:
+        if self._may_be_list and cells is self._sequence and len(values) > 1:
             notes.append("The numbers were read as one list, along each line in turn.")
         first = f"{cells.row_word.rpartition(' ')[2]} {cells.line(int(absent.argmax()))}"
         missing = missing_note(int(absent.sum()), len(values), first)

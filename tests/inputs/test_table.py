@@ -127,6 +127,7 @@ def test_a_named_column_is_read_however_it_was_saved(form):
         "Times at the desk\n1234.5 2.25 13.75\n0.5 7\n",
         "time,1234.5,2.25,13.75,0.5,7",
         "[1234.5 2.25 13.75\n 0.5 7.]",
+        " [1] 1234.5 2.25 13.75\n [4] 0.5 7\n",
         "c(1234.5, 2.25, 13.75, 0.5, 7)",
         json.dumps(TIMES),
         "[1234.5, 2.25, 13.75, .5, 7.,]",
@@ -174,6 +175,7 @@ def test_doubt_names_the_place_and_the_option_that_settles_it(text, words, optio
         ("id,time\n", ["no rows"]),
         ("time\nNA\nNA\n", ["no numbers"]),
         ("1.5\n2.5\n3,5\n4.5\n", ["line 3", "decimal point"]),
+        ("t\n1.5\n3 5\n4\n5\n", ["line 3", "--layout list"]),
         ("time\n1.2x\n2\n3\n", ["line 2"]),
         ("time\nabout 3\n2\n3\n", ["line 2"]),
         ("time\n#DIV/0!\n2\n3\n", ["line 2"]),
@@ -220,7 +222,8 @@ def test_whatever_is_passed_over_or_guessed_is_said(form, word):
     assert word in " ".join(table(NAMED[form]).column("time").notes)
 
 
-def test_an_unlabelled_total_is_pointed_out():
+def test_a_possible_total_among_the_data_is_pointed_out():
+    assert "total: line 3" in table("k,t\nA,1\nTotal,1\nB,2\n").column().notes[0]
     assert "sum of the others" in table(ONE + "1258\n").column().notes[0]
 
 

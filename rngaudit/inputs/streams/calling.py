@@ -45,6 +45,8 @@ def users_code(name: str) -> Iterator[None]:
 
 def parameters_of(function: Callable[..., Any]) -> list[inspect.Parameter]:
     """Those that can be given singly; none for a built-in that does not say."""
+    if getattr(function, "__text_signature__", None) == "($self, /)":
+        return []  # parsing that text would take most of the time of a sweep of seeds
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):

@@ -67,11 +67,12 @@ def find_grid(sample: Floats) -> Grid:
     if len(np.unique(coarse)) < 16 and (len(sample) <= _TYPED or len(distinct) < 32):
         coarse = sample
     bits, places = _binary_places(coarse), _decimal_places(coarse)
-    printed = places is not None and 10**places < 2**bits
-    if bits > 24 and (not printed or (places or 0) > 6) and _is_single(sample, places or 17):
+    if places is not None and 10**places >= 2**bits:
+        places = None  # the binary grid is the simpler explanation
+    if bits > 24 and (places is None or places > 6) and _is_single(sample, places or 17):
         grid = _binary_grid(sample.astype(np.float32).astype(float), 24)
-    elif printed:
-        grid = _printed_grid(sample, distinct, places or 0)
+    elif places is not None:
+        grid = _printed_grid(sample, distinct, max(places, 1))
     else:
         grid = _binary_grid(sample, bits)
     return replace(grid, closed=_is_closed(grid, sample))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import chain, islice
+from statistics import mode
 
 import numpy as np
 
@@ -17,8 +18,15 @@ from rngaudit.inputs.tables.dialect import (
     is_mark,
     split,
 )
-from rngaudit.inputs.tables.heading import Row, find_heading, summary_label
-from rngaudit.inputs.tables.lines import NOT_DATA, Rows, line_end, read_rows, tidied
+from rngaudit.inputs.tables.heading import Heading, Row, find_heading, summary_label
+from rngaudit.inputs.tables.lines import (
+    BLOCK_CHARACTERS,
+    NOT_DATA,
+    Rows,
+    line_end,
+    read_rows,
+    tidied,
+)
 from rngaudit.inputs.tables.lists import reads_as_list
 from rngaudit.inputs.tables.numbers import proven_mark
 from rngaudit.inputs.tables.sheet import Sheet, require_within_limits
@@ -27,6 +35,7 @@ _HEAD_ROWS = 200
 _HEAD_CHARACTERS = 2**18
 _MOST_SUMMARY_ROWS = 8
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w"\n])"?[,;]*\n', re.IGNORECASE)
+_SUBTOTAL = re.compile(r'\n"?(?:[Ss]ubt|T|t)otal\b')
 #: A list as Python, NumPy or R shows it.
 BRACKETED = re.compile(r"\s*+(?:c|array)?(?:\(\[|[\[({])([^\[\](){}:\"]*+)(?:\]\)|[\])}])\s*+")
 
@@ -38,15 +47,14 @@ class DelimitedSheet(Sheet):
         super().__init__()
         self._name, self._options = name, options
         self._row_word, self._unit = f"{name}, {row_word}", row_word
-        self._text = tidied(text)
-        if bracketed := BRACKETED.fullmatch(self._text):
-            self._text = bracketed[1]
+        self._text = _unwrapped(tidied(text))
         self._start, self._line = 0, 1
         self._stop = _content_end(self._text, len(self._text))
         self._advance_to(options.skip + 1)
         self._delimiter = self._find_delimiter()
         self._head = self._take_heading()
         self._take_summaries()
+        self._note_subtotals()
         cells = (cell for row in self._head for cell in row[:50])
         self.hint = proven_mark(cells) or (";" if self._delimiter == ";" else None)
 
@@ -68,7 +76,8 @@ class DelimitedSheet(Sheet):
 
     def columns(self) -> list[Cells]:
         if not self._columns:
-            width = len(self.names) or max(map(len, self._head))
+            lengths = list(map(len, self._head))
+            width = len(self.names) or (max(lengths) if self._may_pad else mode(lengths))
             runs: list[list[str]] = [[] for _ in range(width)]
             lines, count = [], 0
             for rows in self._body():
@@ -82,17 +91,20 @@ class DelimitedSheet(Sheet):
             self._columns = [Cells(column, self._row_word, numbers) for column in runs]
         return self._columns
 
+    @property
+    def _may_pad(self) -> bool:
+        return is_mark(self._delimiter) or self._options.layout == "columns"
+
     def _squared(self, rows: Rows, width: int) -> list[str]:
         """The cells with short rows padded, where it is plain which cells they lack."""
         cells: list[str] = []
-        may_pad = is_mark(self._delimiter) or self._options.layout == "columns"
         for line, row in zip(rows.lines.tolist(), rows, strict=True):
             if len(row) > width and (count := len(_trimmed(row))) > width:
                 raise InputError(
-                    f"{self._row_word} {line} has {count} cells where {width} were expected; put "
+                    f"{self._row_word} {line} has {count} cells, not {width}; put "
                     "numbers with commas in quotes, or give --delimiter, --skip N or --layout list"
                 )
-            if len(row) < width and not may_pad:
+            if len(row) < width and not self._may_pad:
                 raise InputError(
                     f"{self._row_word} {line} has {len(row)} of {width} cells and spaces cannot "
                     "show which are missing; write NA there, or give --layout columns (the last "
@@ -101,7 +113,7 @@ class DelimitedSheet(Sheet):
             cells += row[:width] + [""] * (width - len(row))
         return cells
 
-    def _rows(self, size: int = 2**20) -> Iterator[Rows]:
+    def _rows(self, size: int = BLOCK_CHARACTERS) -> Iterator[Rows]:
         span = range(self._start, self._stop)
         return read_rows(self._text, span, self._line, self._delimiter, self._row_word, size)
 
@@ -163,6 +175,13 @@ class DelimitedSheet(Sheet):
         heading = find_heading(head, self._options, exact_width=self._delimiter == SPACES)
         if heading.first_data == len(head):
             raise InputError(f"{self._name} has no rows below its heading; give a file with data")
+        self._note_heading(heading, lines, head)
+        self._advance_to(lines[heading.first_data])
+        body = head[heading.first_data :]
+        self.names = heading.names or self._commented_names(body)
+        return body
+
+    def _note_heading(self, heading: Heading, lines: list[int], head: list[Row]) -> None:
         passed = [i for i in range(heading.first_data) if i != heading.names_row]
         if passed:
             text = shortened(" ".join(filter(None, head[passed[0]])), 40)
@@ -172,10 +191,6 @@ class DelimitedSheet(Sheet):
             )
         if any(map(is_value, heading.names)) and not self._options.header:
             self.notes.append("The first numbers were taken for names; if not, give --no-header.")
-        self._advance_to(lines[heading.first_data])
-        body = head[heading.first_data :]
-        self.names = heading.names or self._commented_names(body)
-        return body
 
     def _commented_names(self, body: list[Row]) -> Row:
         """Names in a comment just above the data, as `numpy.savetxt` writes them."""
@@ -205,6 +220,19 @@ class DelimitedSheet(Sheet):
         self._head = [r for r in self._head if summary_label(r) not in found.values()] or self._head
         for line, label in sorted(found.items()):
             self.notes.append(f"Left out as a summary: {self._unit} {line} ({shortened(label)!r}).")
+
+    def _note_subtotals(self) -> None:
+        if found := _SUBTOTAL.search(self._text, self._start, self._stop):
+            line = self._line + self._text.count("\n", self._start, found.end())
+            self.notes.append(f"Read as data, though it looks like a total: {self._unit} {line}.")
+
+
+def _unwrapped(text: str) -> str:
+    """A list without the brackets, or R's positions, that it was shown with."""
+    if re.match(r" *\[1\] ", text):
+        return re.sub(r"(?m)^ *\[\d+\] ", "", text)
+    bracketed = BRACKETED.fullmatch(text)
+    return bracketed[1] if bracketed else text
 
 
 def _content_end(text: str, stop: int) -> int:

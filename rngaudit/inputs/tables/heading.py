@@ -113,9 +113,10 @@ def _is_names(row: Row, columns: list[int]) -> bool:
     if len(names) == 1 == len(columns) and _SPOILT_NUMBER.fullmatch(names[0]):
         return False
     unnamed_index = not row[0] and 0 in columns
-    return 2 * len(names) > len(columns) - unnamed_index or sum(map(is_text, row[:9])) > 1 <= len(
-        names
-    )
+    if 2 * len(names) > len(columns) - unnamed_index:
+        return True
+    # Some columns may be named by numbers or not at all, as in "site, year, 2023".
+    return bool(names) and sum(map(is_text, row[:_COLUMNS_JUDGED])) > 1
 
 
 def _spans(row: Row, body: list[Row], width: int, exact: bool) -> bool:
@@ -138,13 +139,11 @@ def _best_names(named: list[int], rows: list[Row], options: ReadOptions) -> int:
                 return index
 
     def merit(index: int) -> tuple[int, int]:
+        """The row with the most names, and the lowest of those; units are not names."""
         names = {cell for cell in rows[index] if not is_missing(cell)}
-        if index == named[0]:
-            return len(names), index
         doubtful = sum(bool(_UNITS.fullmatch(n) or _WORDED_NUMBER.fullmatch(n)) for n in names)
-        return (
-            0 if 2 * doubtful >= len(names) and len(rows[index - 1]) >= len(names) else len(names)
-        ), index
+        below_names = index > named[0] and len(rows[index - 1]) >= len(names)
+        return 0 if below_names and 2 * doubtful >= len(names) else len(names), index
 
     return max(named, key=merit)
 

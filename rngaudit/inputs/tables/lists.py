@@ -21,6 +21,8 @@ def reads_as_list(rows: list[list[str]], mark: str | None) -> bool | None:
     cells = [cell for row in filled for cell in row]
     if width < 2 or sum(is_text(c) or is_timestamp(c) for c in cells) >= max(2, len(rows) / 2):
         return False
+    if lengths.count(1) > 0.7 * len(lengths):
+        return False  # one column with a slip in it, such as "3 5" for 3.5
     if len(set(lengths)) == 1 and width < _LEAST_WRAPPED_WIDTH:
         return False
     gapped = any("" in row[:length] for row, length in zip(rows, lengths, strict=True))

@@ -112,6 +112,10 @@ def test_a_few_values_never_become_a_grid_that_they_fill(values):
     assert source.size >= 256
 
 
+def test_a_source_that_is_nearly_always_one_has_more_than_one_step():
+    assert open_source(np.minimum(U * 1000, 1)).size >= 10
+
+
 def test_overrides():
     assert open_source(ROUNDED, bits=40).size == 2**40
     scaled = open_source([2.5, 7.1, 0.3, 9.9, 4.4], value_range="0:10")
