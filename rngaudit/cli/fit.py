@@ -81,7 +81,7 @@ def command(
 def _command_line(context: typer.Context, seed: int) -> str:
     """The options that shape the result, with the seed that was used."""
     given = context.params | {"seed": seed, "as_json": False, "report": None}
-    words = ["rngaudit", "fit", given.pop("file")]
+    words = ["rngaudit", "fit", str(given.pop("file"))]
     for option in context.command.params:
         value = given.get(option.name or "")
         if value is None or value == option.default or value in ([], ()):

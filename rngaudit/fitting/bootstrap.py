@@ -10,12 +10,12 @@ from rngaudit.fitting.designs import TESTS, Design
 from rngaudit.fitting.families.base import Role
 
 #: Resamples are taken in batches of about this many numbers, which stay in the processor's cache.
-_BATCH_VALUES = 2**16
+_BATCH_VALUES = 2**15
 #: Drawing stops after this many times the resamples wanted, however many refits have failed.
 _MOST_TRIES = 3
 #: Statistics this close, relatively or absolutely, are tied: a numerical refit is no more exact.
 _RELATIVE_TIE = 1e-3
-_ABSOLUTE_TIE = 1e-7
+_ABSOLUTE_TIE = 1e-10
 #: An interval needs this many resamples beyond each of its ends.
 _LEAST_BEYOND = 1
 
@@ -52,7 +52,7 @@ def p_values(observed: Floats, null: Floats) -> tuple[Floats, float]:
     every resample are ranked alike by their smallest p-value, and then by the product of them.
     """
     everyone = np.vstack([observed, null])
-    reach = everyone * (1 - _RELATIVE_TIE) - _ABSOLUTE_TIE * np.minimum(1, everyone.max(axis=0))
+    reach = everyone * (1 - _RELATIVE_TIE) - _ABSOLUTE_TIE
     as_extreme = np.column_stack(
         [
             len(everyone) - np.searchsorted(np.sort(column), limits)
@@ -71,33 +71,42 @@ def intervals(
     tail = (1 - confidence) / 2
     if (len(estimates) + 1) * tail < _LEAST_BEYOND - 1e-9:
         return {}
-    found = {}
-    for column, name in enumerate(design.family.roles):
-        if name in design.family.free:
-            ends = np.quantile(
-                _plausible(design, estimates, column), [tail, 1 - tail], method="weibull"
-            )
-            if np.isfinite(ends).all():
-                found[name] = (float(ends[0]), float(ends[1]))
-    return found
+    found = {
+        name: _interval(design, estimates, column, tail)
+        for column, name in enumerate(design.family.roles)
+        if name in design.family.free
+    }
+    return {name: ends for name, ends in found.items() if np.isfinite(ends).all()}
 
 
-def _plausible(design: Design, estimates: Floats, column: int) -> Floats:
-    """The true values that would have made each resample's error the error of the data.
+def _interval(design: Design, estimates: Floats, column: int, tail: float) -> tuple[float, float]:
+    """The true values under which the data's error would be an ordinary one among the resamples'.
 
     Errors are ratios for a positive parameter and are counted in scales for a location, which makes
     the intervals exact for location-scale families. Bounded parameters get percentile intervals.
     """
+
+    def middle(values: Floats) -> tuple[float, float]:
+        low, high = np.quantile(values, [tail, 1 - tail], method="weibull")
+        return float(low), float(high)
+
     role = list(design.family.roles.values())[column]
     fitted, found = design.fitted[column], estimates[:, column]
     shrink = math.sqrt(design.size / design.data.n)
     if role is Role.POSITIVE and not design.family.discrete:
-        return np.asarray(fitted * (fitted / found) ** shrink, float)
-    error = (found - fitted) * shrink
+        return middle(fitted * (fitted / found) ** shrink)
+    # An abrupt end is known to 1 / n, not to its square root.
+    error = (found - fitted) * shrink ** (2 if role in (Role.FLOOR, Role.CEILING) else 1)
     if role is Role.LOCATION:
-        error *= design.fitted[column + 1] / estimates[:, column + 1]
-    elif role in (Role.FLOOR, Role.CEILING):
-        error *= shrink  # an abrupt end is known to 1 / n, not to its square root
-    elif role not in (Role.LOWER, Role.UPPER):
-        error = -error
-    return np.asarray(fitted - error, float)
+        return middle(fitted - error * design.fitted[column + 1] / estimates[:, column + 1])
+    if role not in (Role.LOWER, Role.FLOOR, Role.UPPER, Role.CEILING):
+        return middle(fitted + error)
+    # The error at an end changes shape with the truth, so either direction is allowed for.
+    reach = max(map(abs, middle(error)))
+    low, high = float(fitted - reach), float(fitted + reach)
+    if design.method == "moments":
+        return low, high
+    ends = design.data.sample_for(design.family).ends()
+    if role in (Role.LOWER, Role.FLOOR):
+        return low, min(high, float(ends.least.item()))
+    return max(low, float(ends.greatest.item())), high

@@ -11,7 +11,7 @@ from rngaudit.fitting.bootstrap import intervals, resample
 from rngaudit.fitting.designs import design_for
 from rngaudit.fitting.empirical import quantiles_of
 from rngaudit.fitting.estimators import Method, columns, estimate
-from rngaudit.fitting.families.base import Family, UnfitError
+from rngaudit.fitting.families.base import Family, UnfitError, UntestableError
 from rngaudit.fitting.goodness import judge_fit
 from rngaudit.fitting.observations import Observations
 from rngaudit.fitting.result import Candidate, Misfit
@@ -32,7 +32,7 @@ class Settings:
 
 def fit_family(data: Observations, family: Family, settings: Settings) -> Candidate:
     """Raises `UnfitError` if the family cannot hold the data."""
-    _require_possible(data, family, settings.method)
+    _require_possible(data, family)
     fitted, loglik = _estimated(data, family, settings.method)
     design = design_for(data, family, fitted, settings.method)
     observed = design.observed()
@@ -65,15 +65,16 @@ def fit_family(data: Observations, family: Family, settings: Settings) -> Candid
     )
 
 
-def _require_possible(data: Observations, family: Family, method: Method) -> None:
+def _require_possible(data: Observations, family: Family) -> None:
     if family.discrete and data.table is None and not data.whole:
         raise UnfitError("the values are not all whole numbers")
     _require_within_domain(data, family)
-    if method == "moments" and family.free and not family.matches_moments:
-        raise UnfitError("the method of moments does not cover it; use maximum likelihood")
-    distinct = data.tally.values.shape[1]
-    if not family.discrete and distinct <= len(family.free):
-        raise UnfitError(f"{distinct} different values cannot test {len(family.free)} parameters")
+    if not family.discrete and data.tally.values.shape[1] <= len(family.free):
+        raise UntestableError("there are too few different values to estimate and test it")
+    if data.table is not None:
+        classes = np.count_nonzero(np.diff(data.table.edges.clip(*family.domain)))
+        if classes <= len(family.free) + 1:
+            raise UntestableError("it would match any counts in so few classes")
 
 
 def _require_within_domain(data: Observations, family: Family) -> None:

@@ -10,6 +10,7 @@ from rngaudit.core.arrays import Floats
 from rngaudit.core.text import format_number
 from rngaudit.fitting.empirical import quantiles_of
 from rngaudit.fitting.observations import Observations
+from rngaudit.fitting.resolution import detect_grid
 from rngaudit.fitting.result import Summary
 from rngaudit.fitting.selection import are_small_counts
 
@@ -107,7 +108,7 @@ def _heaps(data: Observations) -> tuple[float, ...]:
     values, counts = np.unique(data.ordered, return_counts=True)
     if len(values) < _LEAST_DISTINCT_FOR_HEAPS:
         return ()
-    adjacent = np.diff(values) < 1.5 * data.grid.step
+    adjacent = np.diff(values) < 1.5 * (data.grid.step or detect_grid(values).step)
     beside = np.maximum(np.append(0, counts[:-1] * adjacent), np.append(counts[1:] * adjacent, 0))
     # On a fine grid both neighbours of some ordinary value are empty by chance.
     chance = 2 * math.log(len(values)) ** 0.5

@@ -213,7 +213,7 @@ def design_for(data: Observations, family: Family, fitted: Floats, method: Metho
 def kaplan_meier(happened: Array) -> Floats:
     """For ascending times, the estimated chance that the event has not `happened` by each."""
     at_risk = np.arange(len(happened), 0, -1)
-    return np.cumprod(1 - happened / at_risk)
+    return np.cumprod(1 - happened / at_risk, dtype=np.float64)
 
 
 def _cells_for(count: int) -> int:

@@ -35,8 +35,11 @@ def empirical_of(
     if most is not None and len(values) > most:
         kept = np.rint(np.array([0, *arcsine_levels(most - 1), 1]) * (len(values) - 1))
         values, chances = (each[np.unique(kept).astype(int)] for each in (values, chances))
-    form = "linear" if data.table is None else "grouped"
-    return Empirical(form=form, values=_plain(values), chances=_plain(chances))
+    return Empirical(
+        form="linear" if data.table is None else "grouped",
+        values=_plain(values),
+        chances=_plain(chances),
+    )
 
 
 def quantiles_of(data: Observations, levels: Floats) -> Floats:

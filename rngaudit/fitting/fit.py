@@ -16,7 +16,7 @@ from rngaudit.fitting.describe import summarise
 from rngaudit.fitting.diagnostics import MOST_CURVES, diagnose
 from rngaudit.fitting.empirical import empirical_of
 from rngaudit.fitting.estimators import Method
-from rngaudit.fitting.families.base import Family, UnfitError
+from rngaudit.fitting.families.base import Family, UnfitError, UntestableError
 from rngaudit.fitting.independence import assess_independence
 from rngaudit.fitting.observations import Observations, observe
 from rngaudit.fitting.result import Candidate, Excluded, FitResult
@@ -71,11 +71,11 @@ def fit(
     # Impossible parameters and values outside a family's range are meant to give NaN or infinity.
     with np.errstate(all="ignore"):
         observed = observe(data, resolution, censored)
-        if settings.method == "moments" and observed.censored is not None:
-            raise InputError("censored values have no moments; use maximum likelihood")
         chosen, passed_over = families_for(
             observed, families, shift=shift, zero_inflated=zero_inflated, fixed=fixed or {}
         )
+        if settings.method == "moments":
+            _require_moments(observed, chosen)
         models, excluded = _fit_each(observed, chosen, settings, progress)
         result = _result(observed, models, (*excluded, *passed_over), settings, resolution is None)
     options = {
@@ -115,6 +115,16 @@ def _settings(
     )
 
 
+def _require_moments(data: Observations, families: Sequence[Family]) -> None:
+    if data.censored is not None:
+        raise InputError("censored values have no moments; use maximum likelihood")
+    for family in families:
+        if family.free and not family.matches_moments:
+            raise InputError(
+                f"the method of moments does not cover {_spelt(family)}; use maximum likelihood"
+            )
+
+
 def _fit_each(
     data: Observations, families: Sequence[Family], settings: Settings, progress: Progress | None
 ) -> tuple[list[tuple[Family, Candidate]], list[Excluded]]:
@@ -125,7 +135,8 @@ def _fit_each(
         try:
             models.append((family, fit_family(data, family, settings)))
         except UnfitError as error:
-            excluded.append(Excluded(family=family.name, reason=str(error)))
+            ruled_out = not isinstance(error, UntestableError)
+            excluded.append(Excluded(family=family.name, reason=str(error), ruled_out=ruled_out))
     return models, excluded
 
 
@@ -139,7 +150,8 @@ def _result(
     candidates = ranked(data, [candidate for _, candidate in models])
     verdicts = [candidate.verdict for candidate in candidates]
     winner = verdicts.index("pass") if "pass" in verdicts else None
-    undecided: Verdict = "inconclusive" if "inconclusive" in verdicts else "fail"
+    untested = not candidates and not all(each.ruled_out for each in excluded)
+    undecided: Verdict = "inconclusive" if untested or "inconclusive" in verdicts else "fail"
     shown = sorted(models, key=lambda m: (m[1].verdict != "pass", candidates.index(m[1])))
     return FitResult(
         verdict=undecided if winner is None else "pass",

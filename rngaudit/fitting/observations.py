@@ -87,7 +87,11 @@ class Observations:
         )
 
     def likelihood_for(self, family: Family) -> Likelihood:
-        if family.discrete or self.grid.step or self.table is not None:
+        if self.table is not None:
+            return "probability"
+        if family.discrete and (self.grid.step != 1 or self.censored is not None):
+            return "probability of counts"
+        if self.grid.step:
             return "probability"
         return "density with an atom" if family.has_atom and 0 in self.values else "density"
 
@@ -130,8 +134,17 @@ def observe(data: object, resolution: float | None, censored: object) -> Observa
     if resolution and (moved := grid.misses(values)):
         notes += (f"{moved:,} values were rounded to the given resolution, {resolution:g}.",)
         values = grid.rounded(values)
+    if resolution == 0 and (step := _visible_step(distinct, len(values))):
+        notes += (
+            f"The values look rounded to {step:g}. Taken as exact, their ties can reject a true "
+            "continuous model.",
+        )
     flags = None if censored is None else _censoring_flags(censored, column)
     return Observations(column.name, values, grid, notes, column.missing, flags)
+
+
+def _visible_step(distinct: Floats, count: int) -> float:
+    return detect_grid(distinct).step if len(distinct) < 0.9 * count else 0.0
 
 
 def _of_table(table: Grouped) -> Observations:

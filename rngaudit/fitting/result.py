@@ -6,8 +6,9 @@ from typing import Any, ClassVar, Literal
 from rngaudit.core.errors import unknown_name
 from rngaudit.core.results import Result, TestResult, Verdict
 
-#: What a likelihood is a product of. AICs can be compared only within one of these kinds.
-Likelihood = Literal["probability", "density", "density with an atom"]
+#: What a likelihood is a product of. AICs can be compared only within one of these kinds, which are
+#: listed in this order. A count's chance is a plain "probability" if measurements are rounded to 1.
+Likelihood = Literal["probability of counts", "probability", "density with an atom", "density"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,10 +60,12 @@ class Candidate:
 
 @dataclass(frozen=True, kw_only=True)
 class Excluded:
-    """A family that was considered and cannot hold the data."""
+    """A family that was considered and not fitted."""
 
     family: str
     reason: str
+    #: False if the data are only too coarse to test it.
+    ruled_out: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from typing import get_args
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from rngaudit.fitting.families.catalogue import BUILT_IN, make_family, with_fixe
 from rngaudit.fitting.families.modified import Shifted, ZeroInflated
 from rngaudit.fitting.names import CONTINUOUS, DISCRETE
 from rngaudit.fitting.observations import Observations
-from rngaudit.fitting.result import Candidate, Excluded
+from rngaudit.fitting.result import Candidate, Excluded, Likelihood
 
 #: The data cannot tell apart candidates that pass and lie within this much AIC of the winner.
 SIMILAR_AIC = 4.0
@@ -50,12 +51,11 @@ def families_for(
 
 
 def ranked(data: Observations, candidates: Iterable[Candidate]) -> tuple[Candidate, ...]:
-    """By AIC within each kind of likelihood; probabilities come first, since they are of the
-    record itself."""
-    kinds = ("probability", "density with an atom", "density")
+    """By AIC within each kind of likelihood."""
+    kinds = get_args(Likelihood)
     order = sorted(candidates, key=lambda c: (kinds.index(c.likelihood), _aic(c)))
     passed = [candidate for candidate in order if candidate.verdict == "pass"]
-    counts = next((candidate for candidate in passed if candidate.discrete), None)
+    counts = next((c for c in passed if c.discrete and c.likelihood == passed[0].likelihood), None)
     if counts and are_small_counts(data) and _aic(counts) - _aic(passed[0]) <= _COUNT_ALLOWANCE:
         place = order.index(passed[0])
         order.remove(counts)
@@ -78,8 +78,7 @@ def equally_good(candidates: Sequence[Candidate], winner: int | None) -> tuple[i
 
 
 def are_small_counts(data: Observations) -> bool:
-    small = data.ordered[0] >= 0 and np.median(data.ordered) <= _SMALL_COUNT
-    return bool(data.whole and small and data.grid.step <= 1)
+    return data.whole and data.grid.step <= 1 and abs(data.ordered[data.n // 2]) <= _SMALL_COUNT
 
 
 def _aic(candidate: Candidate) -> float:

@@ -35,6 +35,10 @@ class UnfitError(Exception):
     """A family cannot hold the data. The message says why."""
 
 
+class UntestableError(UnfitError):
+    """The data are too coarse to say whether a family holds them."""
+
+
 class Role(Enum):
     """What a parameter may be, which decides how it is searched for and given an interval."""
 

@@ -75,9 +75,9 @@ class Triangular(Family):
             return low - points.margin, mode, high + points.margin
         reach = width / np.sqrt(points.size)
         given = self.fixed.get("mode", points.mean)
-        low = self.fixed.get("low", np.minimum(points.least, given) - reach)
-        high = self.fixed.get("high", np.maximum(points.greatest, given) + reach)
-        return low, np.clip(3 * points.mean - low - high, low + reach, high - reach), high
+        first = self.fixed.get("low", np.minimum(points.least, given) - reach)
+        last = self.fixed.get("high", np.maximum(points.greatest, given) + reach)
+        return first, np.clip(3 * points.mean - first - last, first + reach, last - reach), last
 
     def match(self, moments: Moments) -> Parameters:
         """The corners, less the mean, are the roots of a cubic; too much skewness is cut back."""

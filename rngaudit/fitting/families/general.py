@@ -26,6 +26,8 @@ from rngaudit.fitting.points import Points
 _STAND_INS = 500
 #: SciPy does not fit counts, so the search for their shapes starts from the best of these.
 _TRIAL_SHAPES = (0.05, 0.3, 0.7, 0.95, 1.5, 4.0, 20.0)
+#: Some of SciPy's families of counts add up one term for every whole number below a value.
+MAX_COUNT = 10**7
 
 
 def scipy_distribution(name: str) -> Any:
@@ -124,6 +126,8 @@ class SciPyFamily(Family):
         return [*shapes, centre + unit * loc, unit * scale]
 
     def _best_trial(self, points: Points) -> Parameters:
+        if points.greatest.max() > MAX_COUNT:
+            raise UnfitError(f"SciPy's families of counts are limited to values of {MAX_COUNT:,}")
         options = [
             [self.fixed[name]] if name in self.fixed else _TRIAL_SHAPES for name in self.roles
         ]

@@ -13,7 +13,7 @@ from rngaudit.fitting.families.modified import likeliest
 from rngaudit.fitting.points import Points
 
 #: Each start cuts the sorted data at these shares and gives one piece to each component.
-_CUTS = {
+_CUTS: dict[int, list[tuple[float, ...]]] = {
     2: [(0.5,), (0.15,), (0.85,)],
     3: [(0.33, 0.67), (0.15, 0.4), (0.6, 0.85), (0.15, 0.85)],
 }
@@ -59,7 +59,7 @@ class Mixture(Family):
         rank = (np.cumsum(counts, axis=1) - counts / 2) / points.size
         trials = []
         for cuts in _CUTS[len(self.components)]:
-            piece = np.searchsorted(cuts, rank)
+            piece: Array = np.searchsorted(cuts, rank)
             # A little of every value goes to every component, so that ties cannot collapse one.
             shares = [(piece == number) + 1e-3 for number in range(len(self.components))]
             for _ in range(_ROUNDS):

@@ -40,6 +40,8 @@ def _headline(result: FitResult) -> str:
         alike = f" The data cannot tell it from {_joined(rivals, 'or')}." if rivals else ""
         doubt = " But see the warning below." * (result.independence.outcome == "fail")
         return f"{_model(best)} fits {values} (p = {_p(best.p_value)}).{alike}{doubt}"
+    if result.verdict == "inconclusive" and not result.candidates:
+        return f"The {result.n:,} values are recorded too coarsely to test the families tried."
     if result.verdict == "inconclusive":
         return (
             f"There are too few usable resamples to reject a model at alpha {result.alpha:g}; "
