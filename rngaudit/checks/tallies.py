@@ -31,7 +31,9 @@ class Surprise:
         text = f"{self.observed:,} where {self.expected:{spelling}} were expected"
         if self.expected < 1:
             return text
-        return f"{text} ({100 * (self.observed / self.expected - 1):+,.1f}%)"
+        if self.observed > 3 * self.expected:
+            return f"{text} ({self.observed / self.expected:,.0f} times as many)"
+        return f"{text} ({self.observed / self.expected - 1:+.1%})"
 
     def complement(self, trials: int) -> "Surprise":
         """The same surprise, told of the trials in which the event did not happen."""
@@ -138,7 +140,8 @@ def chained_chi_square(counts: Array, chances: Floats, blur: float = 0) -> TestR
     statistic = furthest if even < uneven else nearest
     summary = (
         f"The draws fill {len(counts):,} classes {manner if log10_p < -3 else 'as chance would'}: "
-        f"chi-square is {statistic:,.0f} where about {len(count):,} was expected."
+        f"chi-square is at {'most' if even < uneven else 'least'} {statistic:,.0f} "
+        f"where about {len(count):,} was expected."
     )
     return TestResult.measured("overall", statistic, log10_p, summary, details={"df": len(count)})
 

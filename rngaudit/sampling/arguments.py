@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rngaudit.core.arrays import Floats
+from rngaudit.core.arrays import Array, Floats
 from rngaudit.core.errors import InputError
 
 MAX_VARIATES = 10**9
@@ -56,6 +56,14 @@ def probabilities(name: str, values: Any) -> Floats:
     if abs(chances.sum() - 1) > SUM_TOLERANCE:
         raise InputError(f"{name} sum to {chances.sum():.7g}; make them sum to 1")
     return np.asarray(chances / chances.sum())
+
+
+def label_array(labels: list[Any]) -> Array:
+    """NumPy would turn a mix of numbers and text into text, and tuples into rows."""
+    kinds = {type(label) for label in labels}
+    if kinds == {str} or all(issubclass(kind, int | float | np.number) for kind in kinds):
+        return np.array(labels)
+    return np.fromiter(labels, object, len(labels))
 
 
 def square(name: str, matrix: Any) -> Floats:

@@ -45,15 +45,7 @@ def discrete(source: Any, table: Any, size: int) -> Array:
     weights = list(table.values()) if named else table
     chances = arguments.probabilities("the table's probabilities", weights)
     places = look_up(chances, as_stream(source).uniforms(size))
-    return label_array(list(table))[places] if named else places
-
-
-def label_array(labels: list[Any]) -> Array:
-    """NumPy would turn a mix of numbers and text into text, and tuples into rows."""
-    kinds = {type(label) for label in labels}
-    if kinds == {str} or all(issubclass(kind, int | float | np.number) for kind in kinds):
-        return np.array(labels)
-    return np.fromiter(labels, object, len(labels))
+    return arguments.label_array(list(table))[places] if named else places
 
 
 def look_up(weights: Floats, uniforms: Floats) -> Counts:

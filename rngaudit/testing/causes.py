@@ -66,7 +66,7 @@ def _modulo_bias(comparison: Comparison, tally: Tally) -> str:
     """Equal chances asked for, and the first few values all too common by the same amount."""
     low, high = comparison.law.support
     cuts, expected = comparison.cuts[1:-1], comparison.cumulative[1:-1]
-    if not np.allclose(expected, (cuts - low + 1) / (high - low + 1)):
+    if np.isinf(high - low) or not np.allclose(expected, (cuts - low + 1) / (high - low + 1)):
         return ""
     excess = tally.at_most(cuts) / comparison.draws - expected
     peak = int(excess.argmax())
@@ -91,10 +91,10 @@ def _cut_tail(comparison: Comparison, tally: Tally) -> str:
     inside = (comparison.cuts >= first) & (comparison.cuts < last)
     if not sides or upto <= below or not inside.any():
         return ""
-    seen, expected = tally.at_most(comparison.cuts[inside]) / draws, comparison.cumulative[inside]
-    if not (
-        _agree(seen, (expected - below) / (upto - below), draws) or _agree(seen, expected, draws)
-    ):
+    fewest, most = (counts[inside] / draws for counts in comparison.counts)
+    clipped = comparison.cumulative[inside]
+    truncated = (clipped - below) / (upto - below)
+    if not any(_agree(np.clip(cdf, fewest, most), cdf, draws) for cdf in (clipped, truncated)):
         return ""
     # A uniform or exponential law that is moved or squeezed also looks cut off.
     if law.possible is None and _shift_or_scale(comparison, tally):
@@ -140,7 +140,7 @@ def _scale_error(factor: float, comparison: Comparison) -> str:
     for power, mistake in mistakes.items() if scale != 1 else ():
         if abs(math.log(factor) - power * math.log(scale)) < 6 / math.sqrt(comparison.draws):
             return f"{mistake}: {text}, {factor * scale:.3g} in place of {scale:.3g}."
-    return f"{text} ({100 * (factor - 1):+.1f}%)."
+    return f"{text} ({factor - 1:+.1%})." if factor < 2 else f"{text}."
 
 
 def _tail_weight(comparison: Comparison, tally: Tally) -> str:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from rngaudit.checks.assertion_results import Region
 from rngaudit.checks.counts import pooled
 from rngaudit.checks.ranges import RAREST, cut_levels, ranges_between
 from rngaudit.checks.tallies import chained_chi_square, worst_bracketed
@@ -13,7 +14,6 @@ from rngaudit.core.arrays import Counts, Floats
 from rngaudit.core.control import corrected
 from rngaudit.core.results import TestResult
 from rngaudit.testing.laws import Law
-from rngaudit.testing.result import Region
 from rngaudit.testing.rounding import Reading, Tally
 
 #: The probability below any cut may be off by this: a float32 uniform moves in steps of 2^-24.
@@ -114,7 +114,8 @@ class Comparison:
     def _describe_outside(self, start: int, end: int) -> str:
         last = len(self.cuts) - 1
         sides = [(0, start), (end, last)]
-        held = [side for side in sides if self.cumulative[side[1]] > self.cumulative[side[0]]]
+        weight = self.cumulative + self.counts[0]
+        held = [(low, high) for low, high in sides if weight[high] > weight[low]]
         return " or ".join(self.describe(*side) for side in held) or "of any other value"
 
 

@@ -5,12 +5,12 @@ import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from rngaudit.checks.assertion_results import AssertionResult
 from rngaudit.core.errors import InputError
 from rngaudit.core.results import TestResult, Verdict
 from rngaudit.core.text import format_bytes
 from rngaudit.testing import draws
 from rngaudit.testing.outcome import Evidence, detectable_gap, resolve_alpha, settle
-from rngaudit.testing.result import AssertionResult
 
 if TYPE_CHECKING:
     from rngaudit.fitting.result import Candidate, FitResult

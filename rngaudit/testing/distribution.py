@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rngaudit.checks.assertion_results import AssertionResult
 from rngaudit.checks.exchangeability import Ranked, serial_tests, stuck_test
 from rngaudit.checks.ranges import MOST_RANGES
 from rngaudit.core.arrays import Array
@@ -24,7 +25,6 @@ from rngaudit.testing.outcome import (
     detectable_gap,
     resolve_alpha,
 )
-from rngaudit.testing.result import AssertionResult
 from rngaudit.testing.rounding import Tally
 
 _MOST_TESTS = 8
@@ -163,4 +163,5 @@ def _rounding_notes(tally: Tally) -> list[str]:
 
 
 def _looks_discrete(tally: Tally) -> bool:
-    return tally.share_of_commonest(_COARSE_VALUES) >= 0.9 or not np.any(tally.values[:1000] % 1)
+    whole_and_tied = len(tally.values) < 0.9 * tally.below[-1] and not np.any(tally.values % 1)
+    return bool(whole_and_tied) or tally.share_of_commonest(_COARSE_VALUES) >= 0.9

@@ -14,6 +14,7 @@ import numpy as np
 from rngaudit.core.arrays import Array
 from rngaudit.core.control import corrected, judge
 from rngaudit.core.errors import InputError
+from rngaudit.sampling.arguments import label_array
 from rngaudit.testing.outcome import Evidence, require_number
 
 DEFAULT_DRAWS = 2_000_000
@@ -96,13 +97,14 @@ def sample_of(draw: Any, size: int | None) -> Array:
         size = size or DEFAULT_DRAWS
         return _checked(vectorised(size), size)
     first = draw()
-    if np.ndim(first):
+    if not isinstance(first, tuple) and np.ndim(first):
         raise InputError(
             f"draw() gave an array of shape {np.shape(first)}, not one value; "
             "let the function take a size, or give the array itself"
         )
     size = size or DEFAULT_SINGLE_DRAWS
-    return _checked([first, *(draw() for _ in range(size - 1))], size)
+    drawn = [first, *(draw() for _ in range(size - 1))]
+    return _checked(label_array(drawn) if isinstance(first, tuple) else drawn, size)
 
 
 def numbers_of(draw: Any, size: int | None) -> Array:
@@ -183,10 +185,13 @@ def _sampling_method(draw: Any) -> Any:
 def _checked(drawn: Any, size: int | None = None) -> Array:
     if np.ma.is_masked(drawn):
         raise InputError("some of the draws are masked; leave them out with .compressed()")
+    drawn = list(drawn) if isinstance(drawn, Iterator) else drawn
     try:
-        values = np.asarray(list(drawn) if isinstance(drawn, Iterator) else drawn)
+        values = np.asarray(drawn)
     except ValueError:
         raise InputError("the draws differ in shape; give one value for each") from None
+    if values.dtype.kind == "U" and values.ndim == 1 and isinstance(drawn, list):
+        values = label_array(drawn)
     if size is not None and values.shape != (size,):
         raise InputError(
             f"asked for {size:,} draws, the sampler gave shape {values.shape}; "

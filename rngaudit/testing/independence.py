@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from rngaudit.checks.assertion_results import AssertionResult
 from rngaudit.checks.exchangeability import Ranked, cross_test, serial_tests, stuck_test
 from rngaudit.core.arrays import Array
 from rngaudit.core.errors import InputError
 from rngaudit.testing import draws
 from rngaudit.testing.outcome import Evidence, conclude, detectable_gap, resolve_alpha
-from rngaudit.testing.result import AssertionResult
 
 SERIAL_TESTS = {"lags", "pairs", "drift", "stuck"}
 MAX_LAGS = 1000

@@ -1,5 +1,7 @@
 """A SciPy distribution, a CDF or a table of probabilities, in the one form the tests need."""
 
+import contextlib
+import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -37,11 +39,13 @@ class Law:
         """Values that cut the law at about `levels`; a bare CDF is searched from low to high."""
         if self.values is not None and len(self.values) <= MOST_CELLS:
             return self.values
-        if self.quantile is None:
-            found = _bisected(self.cdf, levels, low, high)
-            return np.unique(found if self.possible is None else np.round(found))
-        found = self.quantile(levels)
-        return np.unique(found[np.isfinite(found)])
+        if self.quantile is not None:
+            # SciPy's numerical inverses can give up in a far tail.
+            with contextlib.suppress(ArithmeticError, RuntimeError, TypeError, ValueError):
+                found = self.quantile(levels)
+                return np.unique(found[np.isfinite(found)])
+        found = _bisected(self.cdf, levels, low, high)
+        return np.unique(found if self.possible is None else np.round(found))
 
     def show(self, value: float) -> str:
         if self.labels is not None:
@@ -115,7 +119,7 @@ def _discrete_law(name: str, dist: Any, quantile: Curve, support: tuple[float, f
 
 def _table_law(outcomes: list[Any], weights: Any) -> Law:
     chances = probabilities("the table's probabilities", weights)
-    numeric = all(isinstance(outcome, int | float | np.number | np.bool_) for outcome in outcomes)
+    numeric = all(isinstance(outcome, numbers.Number | np.bool_) for outcome in outcomes)
     values = np.array(outcomes if numeric else range(len(outcomes)), float)
     if not np.isfinite(values).all():
         raise InputError("the table has an outcome that is NaN or infinite; leave it out")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rngaudit.checks.assertion_results import AssertionResult
 from rngaudit.core.arrays import Floats
 from rngaudit.core.errors import InputError
 from rngaudit.sampling import arguments, transitions
@@ -17,7 +18,6 @@ from rngaudit.testing.outcome import (
     detectable_gap,
     resolve_alpha,
 )
-from rngaudit.testing.result import AssertionResult
 
 DEFAULT_STEPS = 500_000
 _CHAIN_TESTS = 4

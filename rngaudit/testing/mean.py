@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from rngaudit.checks.assertion_results import AssertionResult
 from rngaudit.core import tails
 from rngaudit.core.arrays import Array, Floats
 from rngaudit.core.control import corrected
@@ -18,7 +19,6 @@ from rngaudit.core.errors import InputError
 from rngaudit.core.results import TestResult
 from rngaudit.testing import draws
 from rngaudit.testing.outcome import MISS, Evidence, conclude, require_number, resolve_alpha
-from rngaudit.testing.result import AssertionResult
 
 #: The kurtosis allowed by default is a hundredth of the sample size, within these limits.
 KURTOSIS_LIMITS = (3.0, 10_000.0)

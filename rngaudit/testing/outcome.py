@@ -7,11 +7,11 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from rngaudit.checks.assertion_results import AssertionResult, Region
 from rngaudit.core.control import judge
 from rngaudit.core.errors import InputError, require_probability
 from rngaudit.core.results import TestResult, Verdict
 from rngaudit.testing import context
-from rngaudit.testing.result import AssertionResult, Region
 
 #: A stated sensitivity is missed with at most this chance.
 MISS = 0.01

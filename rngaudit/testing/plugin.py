@@ -114,9 +114,9 @@ class Run:
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         if self.report_path is None:
             return
+        from rngaudit.checks.assertion_results import SuiteResult
         from rngaudit.core.errors import InputError
         from rngaudit.report.formats import save_report
-        from rngaudit.testing.result import SuiteResult
 
         result = SuiteResult.of(self.records, self.seed, self.command(*self.config.args))
         try:

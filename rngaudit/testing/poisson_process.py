@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rngaudit.checks.assertion_results import AssertionResult
 from rngaudit.checks.ranges import worst_uniform_range
 from rngaudit.checks.tallies import Surprise
 from rngaudit.core import tails
@@ -21,7 +22,6 @@ from rngaudit.testing.outcome import (
     conclude,
     resolve_alpha,
 )
-from rngaudit.testing.result import AssertionResult
 
 DEFAULT_ARRIVALS = 500_000
 _PROCESS_TESTS = 5

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
+from rngaudit.checks.assertion_results import AssertionResult
 from rngaudit.checks.tallies import worst_binomial
 from rngaudit.core.errors import InputError
 from rngaudit.testing import draws
@@ -18,7 +19,6 @@ from rngaudit.testing.outcome import (
     require_number,
     resolve_alpha,
 )
-from rngaudit.testing.result import AssertionResult
 
 MAX_TRIALS = 10**15
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rngaudit.checks.assertion_results import AssertionResult
 from rngaudit.checks.exchangeability import Ranked, serial_tests
 from rngaudit.checks.tallies import worst_binomial
 from rngaudit.core.arrays import Array
@@ -14,7 +15,6 @@ from rngaudit.core.errors import InputError
 from rngaudit.core.results import TestResult
 from rngaudit.testing import draws
 from rngaudit.testing.outcome import BLUNTEST, Evidence, conclude, detectable_gap, resolve_alpha
-from rngaudit.testing.result import AssertionResult
 
 DEFAULT_ITEMS = 5
 DEFAULT_SHUFFLES = 100_000

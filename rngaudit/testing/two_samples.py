@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rngaudit.checks.assertion_results import AssertionResult
 from rngaudit.checks.ranges import MOST_RANGES, cut_levels, ranges_between
 from rngaudit.checks.tallies import worst_hypergeometric
 from rngaudit.core.arrays import Array, Counts, Floats
@@ -13,7 +14,6 @@ from rngaudit.core.errors import InputError
 from rngaudit.core.results import TestResult
 from rngaudit.testing import draws
 from rngaudit.testing.outcome import BLUNTEST, Evidence, conclude, detectable_gap, resolve_alpha
-from rngaudit.testing.result import AssertionResult
 
 _BODY = np.linspace(0.05, 0.95, 91)
 

@@ -4,6 +4,7 @@ import math
 import pickle
 import random
 import statistics
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -44,6 +45,11 @@ GROSS = {
     "gamma rate": (lambda r, n: r.gamma(3, 0.25, n), stats.gamma(3, 0, 4), "rate was given for"),
     "variance": (lambda r, n: r.normal(5, 9, n), stats.norm(5, 3), "variance was given for"),
     "root": (lambda r, n: r.normal(5, 3, n), stats.norm(5, 9), "variance was given for"),
+    "cut and rounded": (
+        lambda r, n: (x := r.normal(size=n))[abs(x) < 3].round(2),
+        NORMAL,
+        "cut off",
+    ),
     "shift": (lambda r, n: r.normal(0.3, 1, n), NORMAL, "a shift"),
     "shifted start": (lambda r, n: 1 + r.exponential(size=n), stats.expon(), "a shift"),
     "both": (lambda r, n: r.normal(3, 2, n), stats.norm(1, 1), "shift and a wrong scale"),
@@ -155,6 +161,20 @@ def test_a_small_atom_and_too_even_draws_fail(fixed, failure):
     assert "0.25" in failure(assert_distribution, spiked, NORMAL).findings[0]
     stratified = NORMAL.ppf((fixed.permutation(SOME) + fixed.random(SOME)) / SOME)
     assert "evenly" in failure(assert_distribution, stratified, NORMAL).findings[0]
+
+
+@pytest.mark.parametrize(
+    "outcomes", [(1, "1x"), ((0, 1), (1, 0)), (Fraction(1, 3), Fraction(1, 2))]
+)
+def test_outcomes_of_any_kind(outcomes, rng):
+    table = dict.fromkeys(outcomes, 0.5)
+    assert assert_distribution(lambda: outcomes[rng.integers(2)], table, n=1000).n == 1000
+
+
+def test_a_law_whose_quantiles_cannot_be_computed(rng):
+    law = stats.norm()
+    law.ppf = lambda levels: math.log(-1)
+    assert assert_distribution(rng.normal, law, n=1000).verdict == "pass"
 
 
 def test_sorted_draws_pass_when_order_is_waived(rng):

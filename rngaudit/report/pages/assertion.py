@@ -3,9 +3,9 @@
 import math
 from typing import TYPE_CHECKING
 
+from rngaudit.checks.assertion_results import AssertionResult, Region
 from rngaudit.core.text import format_number
 from rngaudit.report import document as doc
-from rngaudit.testing.result import AssertionResult, Region
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,7 +30,7 @@ def blocks_of(result: AssertionResult) -> list[doc.Block]:
     blocks.append(doc.Paragraph(" ".join([*reach, level, *result.notes]).strip()))
     blocks.append(doc.table_of_tests(result.tests))
     if result.regions and result.verdict == "fail":
-        caption = "Draws in each range, above or below the number expected. Chance fills the band."
+        caption = "Draws in each range, above or below the number expected. Green is chance."
         height = 1 + 0.2 * len(result.regions)
         blocks.append(doc.Plot(caption, lambda figure: _draw(figure, result), (7, height)))
     return blocks
@@ -48,6 +48,8 @@ def _draw(figure: "Figure", result: AssertionResult) -> None:
     axes.barh(rows, excess, color=["C3" if abs(value) > _UNUSUAL else "C0" for value in excess])
     axes.set_yticks(rows, [region.label for region in result.regions], fontsize=8)
     axes.set_ylim(len(rows) - 0.5, -0.5)
+    axes.set_xscale("symlog", linthresh=_UNUSUAL)
+    axes.xaxis.set_major_formatter("{x:g}")
     axes.set_xlabel("standard deviations from the number expected")
     counts = [
         f"{region.observed:,.0f} of {format_number(region.expected)}" for region in result.regions

@@ -1,9 +1,9 @@
 """The report of a pytest run."""
 
+from rngaudit.checks.assertion_results import SuiteResult, TestRecord
 from rngaudit.core.text import format_number
 from rngaudit.report import document as doc
 from rngaudit.report.pages.assertion import blocks_of
-from rngaudit.testing.result import SuiteResult, TestRecord
 
 RESULT = SuiteResult
 _MOST_EXPLAINED = 50

@@ -1,4 +1,4 @@
-"""What an assertion found, and what a whole test run found."""
+"""What an assertion found, and what a whole test run found: made in testing/, shown by report/."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -53,7 +53,7 @@ class AssertionResult(Result):
     def findings(self) -> list[str]:
         """The tests that failed, in words."""
         return [
-            f"{test.summary} [{test.name}, p = {format_p(test.deciding_log10_p)}]"
+            f"{test.summary} [{test.name}, p-value {format_p(test.deciding_log10_p)}]"
             for test in self.tests
             if test.outcome == "fail"
         ]
