@@ -1,4 +1,4 @@
-"""Autocorrelation z-test on every `lag`-th number from position `start`."""
+"""Autocorrelation z-test on numbers a fixed lag apart, from a given start."""
 
 import math
 

@@ -67,6 +67,9 @@ class Check(ABC):
     def update(self, words: Array) -> None:
         """Take the next block. `words` is shared with other checks: neither change nor keep it."""
 
+    def take_bits(self, bits: Array) -> None:  # noqa: B027 - most checks need whole words
+        """Take the zeros and ones that end a stream of bits without filling a word."""
+
     @abstractmethod
     def results(self) -> list[TestResult]:
         """The tests on all the words so far. A test named "" takes the name of the check."""

@@ -42,6 +42,7 @@ class Collisions(LaggedCheck):
             )
         self.least_words = 2 ** (self._key_bits - watched // 2 + 1)
         self.variant = f"{dimension}x{bits}"
+        self.what = "values" if dimension == 1 else f"{dimension}-tuples"
         self._taken = np.zeros(2**watched // 64, np.uint64)
         #: Tuples watched, and collisions among them.
         self.counts = np.zeros(2, np.int64)
@@ -54,14 +55,13 @@ class Collisions(LaggedCheck):
         rounds, rest = divmod(tuples, cells // _LOAD)
         mean = rounds * expected_collisions(cells // _LOAD, cells)
         mean += expected_collisions(rest, cells)
-        what = "values" if self._dimension == 1 else f"{self._dimension}-tuples"
         details = {"expected": mean} | self._diagnosis(collisions, mean)
         return [
             TestResult.measured(
                 "",
                 collisions,
                 collision_log10_p(collisions, mean),
-                f"Of {tuples:,} {what} that were watched, {collisions:,} had come up before, "
+                f"Of {tuples:,} {self.what} that were watched, {collisions:,} had come up before, "
                 f"where {mean:,.1f} were expected.",
                 details=details,
             )
@@ -69,7 +69,7 @@ class Collisions(LaggedCheck):
 
     def _diagnosis(self, collisions: int, mean: float) -> dict[str, str]:
         width = min(self._bits, self.layout.bits)
-        if self._dimension > 1 or self._bits < 32 or not mean:
+        if self.what != "values" or self._bits < 32 or not mean:
             return {}
         if not collisions:
             return {"looks_like": f"never repeats a value, as a {width}-bit state would"}
@@ -91,7 +91,9 @@ def collision_log10_p(collisions: int, mean: float) -> float:
 
 
 @kernel
-def _collide(words: U32, dimension: int, bits: int, watched: int, taken: U64, counts: Counts) -> None:
+def _collide(
+    words: U32, dimension: int, bits: int, watched: int, taken: U64, counts: Counts
+) -> None:
     one, spare_bits = np.uint64(1), np.uint64(64 - dimension * bits)
     up, down = np.uint64(bits & 63), np.uint64((32 - bits) & 63)
     scramble = np.uint64(_SCRAMBLE) << spare_bits  # an odd multiplier permutes the keys

@@ -11,6 +11,8 @@ from rngaudit.core.results import TestResult
 
 #: Cells are pooled until each expects this many.
 LEAST_EXPECTED = 25.0
+#: A p-value from the chi-square curve is multiplied by this, to cover the steps of the true law.
+STEP_ALLOWANCE = 3
 
 
 def pearson(observed: ArrayLike, expected: ArrayLike) -> Floats:
@@ -43,7 +45,7 @@ def too_uneven(observed: Array, expected: Floats) -> float:
     """log10 p for multinomial counts lying this far from their expectation, or further.
 
     G keeps to the chi-square law deep into the tail, where Pearson's statistic is out by orders of
-    magnitude. Williams' factor removes its bias and a factor of 2 covers the steps of its law.
+    magnitude. Williams' factor removes its bias.
     """
     cells, total = len(expected), float(expected.sum())
     if cells == 2:
@@ -51,13 +53,19 @@ def too_uneven(observed: Array, expected: Floats) -> float:
         return tails.binomial_two_sided(int(observed[rarer]), round(total), expected[rarer] / total)
     bias = (1 / expected + 2 / expected**2).sum() - 1 / total
     williams = 1 + float(bias) / (6 * (cells - 1))
-    return corrected(tails.chi2_upper(deviance(observed, expected) / williams, cells - 1), 2)
+    # An empty cell is likelier than G makes it; half a count restores Stirling's factor.
+    statistic = deviance(np.maximum(observed, 0.5), expected) / williams
+    return corrected(tails.chi2_upper(statistic, cells - 1), STEP_ALLOWANCE)
 
 
 def too_even(observed: Array, expected: Floats) -> float:
-    """log10 p for counts lying this close. Half a count is added to each: counts are whole."""
-    reach = ((np.abs(observed - expected) + 0.5) ** 2 / expected).sum()
-    return tails.chi2_lower(float(reach), len(expected) - 1)
+    """log10 p for counts lying this close."""
+    return tails.chi2_lower(widest_pearson(observed, expected), len(expected) - 1)
+
+
+def widest_pearson(observed: Array, expected: Floats) -> float:
+    """Pearson's statistic with each count moved half a step outwards, since counts are whole."""
+    return float(((np.abs(observed - expected) + 0.5) ** 2 / expected).sum())
 
 
 def counts_test(observed: Array, chances: Floats, what: str, name: str = "") -> TestResult:

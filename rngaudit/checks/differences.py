@@ -21,7 +21,7 @@ _FIELD_SHIFTS = (0, 11, 22)
 
 
 class Differences(FrameCheck):
-    """Differences and XORs at a fixed lag are as uniform and independent as the words themselves."""
+    """Differences and XORs at a fixed lag are as uniform and independent as the words."""
 
     harm = "Draws a fixed distance apart are related, as when a counter is not mixed well enough."
 

@@ -66,8 +66,8 @@ class Hamming(Check):
             name,
             z,
             corrected(tails.binomial_two_sided(bits // 2 + excess, bits, 0.5), len(signed_sums)),
-            f"The number of ones in a block of {block_bits:,} bits {cause}, by {abs(z):,.1f} standard "
-            "deviations; chance seldom gives more than 5.",
+            f"The number of ones in a block of {block_bits:,} bits {cause}, by {abs(z):,.1f} "
+            "standard deviations; chance seldom gives more than 5.",
         )
 
 

@@ -1,4 +1,4 @@
-"""Lagged recurrences: is each number the sum or difference of two earlier ones, however far back?"""
+"""Lagged recurrences: is a number the sum or difference of two others, however far back?"""
 
 import numpy as np
 
@@ -71,7 +71,7 @@ def _run_length(
 
 @kernel
 def _search(words: U32, longest: int, tolerance: int) -> tuple[int, int, int, int]:
-    """The lags and signs that hold longest. For each near lag, the far one is looked up by value."""
+    """The lags and signs that hold longest. For each near lag, the far one is found by value."""
     best, best_run = (1, 1, 2, 1), 0
     shift = 32 - _BUCKET_BITS
     for anchor in range(_ANCHORS):

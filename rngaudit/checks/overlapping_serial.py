@@ -1,9 +1,11 @@
 """Overlapping serial test: is each symbol uniform, whatever the symbols before it?"""
 
+import math
+
 import numpy as np
 
 from rngaudit.checks.base import Check, Layout, within
-from rngaudit.checks.counts import LEAST_EXPECTED, deviance
+from rngaudit.checks.counts import LEAST_EXPECTED, STEP_ALLOWANCE, deviance, widest_pearson
 from rngaudit.core import tails
 from rngaudit.core.arrays import U32, Counts
 from rngaudit.core.control import corrected, two_sided
@@ -31,30 +33,32 @@ class OverlappingSerial(Check):
         self._recent = _count_tuples(words, self._bits, self.tuples, self._recent)
 
     def results(self) -> list[TestResult]:
-        symbols, total = 2**self._bits, int(self.tuples.sum())
-        table = self.tuples
-        while total < LEAST_EXPECTED * len(table):
-            table = table.reshape(symbols, -1).sum(axis=0)  # forget the oldest symbol
-        # The symbols that follow each context are independent draws, though the tuples overlap.
-        rows = table.reshape(-1, symbols)
-        rows = rows[rows.any(axis=1)]
-        expected = np.broadcast_to(rows.mean(axis=1, keepdims=True), rows.shape)
-        df, usual = len(rows) * (symbols - 1), total / len(table)
-        statistic = deviance(rows, expected)
-        williams = 1 + (symbols + 1) / (6 * symbols * usual) * (1 + 3 / usual)
-        uneven = corrected(tails.chi2_upper(statistic / williams, df), 2)
-        even = tails.chi2_lower(float(((np.abs(rows - expected) + 0.5) ** 2 / expected).sum()), df)
-        length = (len(table).bit_length() - 1) // self._bits
-        return [
-            TestResult.measured(
-                "",
-                statistic,
-                two_sided(even, uneven),
-                f"Patterns of {length} successive {self._bits}-bit symbols stray from equal shares "
-                f"by {statistic:,.0f} (the G statistic), where chance gives about {df:,}.",
-                details={"df": df},
-            )
-        ]
+        return [context_test(self.tuples, 2**self._bits, f"{self._bits}-bit symbols")]
+
+
+def context_test(tuples: Counts, symbols: int, what: str) -> TestResult:
+    """Counts of overlapping tuples, newest symbol last, cut to the length that the data can fill.
+
+    The symbols that follow each context are independent draws, although the tuples overlap.
+    """
+    total = int(tuples.sum())
+    while total < LEAST_EXPECTED * len(tuples):
+        tuples = tuples.reshape(symbols, -1).sum(axis=0)  # forget the oldest symbol
+    rows = tuples.reshape(-1, symbols)
+    rows = rows[rows.any(axis=1)]
+    expected = np.broadcast_to(rows.mean(axis=1, keepdims=True), rows.shape)
+    df, usual = len(rows) * (symbols - 1), total / len(tuples)
+    statistic = deviance(rows, expected)
+    williams = 1 + (symbols + 1) / (6 * symbols * usual) * (1 + 3 / usual)
+    uneven = corrected(tails.chi2_upper(statistic / williams, df), STEP_ALLOWANCE)
+    return TestResult.measured(
+        "",
+        statistic,
+        two_sided(tails.chi2_lower(widest_pearson(rows, expected), df), uneven),
+        f"Patterns of {round(math.log(len(tuples), symbols))} successive {what} stray from equal "
+        f"shares by {statistic:,.0f} (the G statistic), where chance gives about {df:,}.",
+        details={"df": df},
+    )
 
 
 @kernel

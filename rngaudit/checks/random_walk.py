@@ -54,7 +54,7 @@ def _heads(count: Array | int, tosses: Array | int) -> Floats:
 
 
 def _byte_steps() -> Array:
-    """For each start and byte: the move, the highest point above the start, steps above, returns."""
+    """For each start and byte: the move, the greatest rise, steps above zero, returns."""
     steps = 2 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(int) - 1
     path = np.arange(-_FAR, _FAR + 1)[:, None, None] + steps.cumsum(axis=1)
     start = path[..., 0] - steps[:, 0]

@@ -44,7 +44,15 @@ class Replay(LaggedCheck):
         while len(words) > self.reach:
             count = min((1 << seen.bit_length()) - seen, len(words) - self.reach)
             stretch = words[: count + self.reach]
-            _scan(stretch, seen, self._hashed, self._sparseness, self._windows, self._places, self.found)
+            _scan(
+                stretch,
+                seen,
+                self._hashed,
+                self._sparseness,
+                self._windows,
+                self._places,
+                self.found,
+            )
             seen, words = seen + count, words[count:]
             if seen.bit_count() == 1:
                 self._windows[_PIVOT], self._places[_PIVOT] = stretch[-self._window :], seen

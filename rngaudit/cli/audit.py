@@ -12,6 +12,7 @@ from rngaudit.cli.common import (
     JsonOption,
     ReportOption,
     SeedOption,
+    VerboseOption,
     announce_compilation,
     deliver,
     progress_bar,
@@ -53,6 +54,7 @@ def command(
     ] = False,
     as_json: JsonOption = False,
     report: ReportOption = None,
+    verbose: VerboseOption = False,
     bits: Annotated[int | None, _option("N", "How many bits each value has.")] = None,
     value_range: Annotated[
         str | None, _option("LOW:HIGH", "The range of whole numbers, such as 1:6.", "--range")
@@ -118,4 +120,4 @@ def command(
     with progress_bar("Reading") as advance:
         observer = Observer(on_progress=advance, on_look=show)
         result = carry_out(plan, observer, max_time=max_time, jobs=jobs, checkpoint=checkpoint)
-    deliver(result, as_json=as_json, reports=report)
+    deliver(result, as_json=as_json, reports=report, verbose=verbose)

@@ -35,6 +35,7 @@ ReportOption = Annotated[
         callback=_writable_reports,
     ),
 ]
+VerboseOption = Annotated[bool, typer.Option("--verbose", "-v", help="Show every test and table.")]
 SeedOption = Annotated[
     int | None, typer.Option("--seed", metavar="N", help="The seed; recorded in the result.")
 ]
@@ -47,7 +48,9 @@ JobsOption = Annotated[
 ]
 
 
-def deliver(result: "Result", *, as_json: bool, reports: list[Path] | None) -> NoReturn:
+def deliver(
+    result: "Result", *, as_json: bool, reports: list[Path] | None, verbose: bool = False
+) -> NoReturn:
     """Show `result`, write its reports, and exit with the status of its verdict."""
     from rngaudit.report.formats import document_of, render, save_report
 
@@ -61,6 +64,7 @@ def deliver(result: "Result", *, as_json: bool, reports: list[Path] | None) -> N
             document_of(result),
             width=min(shutil.get_terminal_size().columns, 110) if on_terminal else 80,
             colour=on_terminal and not os.environ.get("NO_COLOR"),
+            verbose=verbose,
         )
     # Shown first, so that a report that cannot be written loses nothing.
     with quiet_when_pipe_closes():

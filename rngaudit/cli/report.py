@@ -5,15 +5,16 @@ from typing import Annotated
 
 import typer
 
-from rngaudit.cli.common import JsonOption, ReportOption, deliver
+from rngaudit.cli.common import JsonOption, ReportOption, VerboseOption, deliver
 
 
 def command(
     result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="A stored result.")],
     as_json: JsonOption = False,
     report: ReportOption = None,
+    verbose: VerboseOption = False,
 ) -> None:
     """Remake a report from a stored result."""
     from rngaudit.report.formats import load_result
 
-    deliver(load_result(result), as_json=as_json, reports=report)
+    deliver(load_result(result), as_json=as_json, reports=report, verbose=verbose)

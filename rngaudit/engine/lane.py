@@ -74,6 +74,12 @@ class Lane:
                 self.check.update(words)
                 self.words_fed += len(words)
 
+    def finish(self, leftover_bits: bytes, outputs: int) -> None:
+        """The stream has ended; a check that had all its bits gets the last few too."""
+        if leftover_bits and self.line.view == "bitstream" and self.words_fed == outputs:
+            self.check.take_bits(np.frombuffer(leftover_bits, np.uint8))
+            self._results = None
+
     def _spans(self, block: Block) -> Iterator[tuple[int, int]]:
         """The stretches of `block` that are this lane's. They depend on position alone."""
         start, stop = block.start, block.start + len(block)

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, fields
 from rngaudit.core.errors import InputError
 from rngaudit.core.seeds import resolve_seed
 from rngaudit.generators.base import Source
+from rngaudit.generators.catalogue import is_generator
 from rngaudit.inputs.options import ReadOptions
-from rngaudit.inputs.sources import open_source
+from rngaudit.inputs.sources import open_source, source_factory
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,18 +56,21 @@ class Plan:
         return Part(source, self.part, source.seed)
 
     def _open_many(self, seed: int) -> Source:
-        from rngaudit.generators.streams import Interleaved, SeedSweep, make_instances
-        from rngaudit.generators.catalogue import make_generator
+        from rngaudit.generators import streams
 
-        if self.seed_sweep is not None:
-            return SeedSweep(lambda s: make_generator(str(self.source), s), seed, self.seed_sweep)
-        source = Interleaved(
-            make_instances(
-                str(self.source), seed, self.streams or 0, self.stream_method or "consecutive"
-            )
+        factory = source_factory(
+            self.source, format=self.format, bits=self.bits, value_range=self.range
         )
-        source.seed = seed
-        return source
+        if self.streams is None:
+            return streams.SeedSweep(factory, seed, self.seed_sweep or 0)
+        method = self.stream_method or "consecutive"
+        if isinstance(self.source, str) and is_generator(self.source):
+            instances = streams.make_instances(self.source, seed, self.streams, method)
+        else:
+            instances = [factory(each) for each in streams.stream_seeds(seed, self.streams, method)]
+        interleaved = streams.Interleaved(instances)
+        interleaved.seed = seed
+        return interleaved
 
     def options(self) -> list[str]:
         """The command-line options that differ from their defaults."""

@@ -105,6 +105,9 @@ class Run:
             self._take(outputs)
             observer.on_progress(self.bytes_read, total)
             if len(outputs) < count:
+                self.settle()
+                for lane in self.lanes:
+                    lane.finish(self.reader.source.leftover_bits, self.position)
                 return "end of input"
             if self.battery.progressive and self._is_doubling():
                 self._look(observer)
@@ -115,7 +118,7 @@ class Run:
         return min(size - self.position % size, left - left % ALIGNMENT or left)
 
     def _next_size(self, size: int, seconds: float) -> int:
-        """Blocks grow with the data; a slow source's stay small, so that little is lost at a stop."""
+        """Blocks grow with the data; a slow source's stay small, so a stop loses little."""
         if seconds > _SLOW_READ_SECONDS:
             return max(size // 2, ALIGNMENT)
         most = PART_BYTES // self.word_bytes

@@ -32,6 +32,8 @@ class Source(ABC):
     byte_stream: bool = False
     #: What a reader of the report should know about how the input was understood.
     notes: tuple[str, ...] = ()
+    #: Once it has ended: any last bits that did not fill an output, as zeros and ones.
+    leftover_bits: bytes = b""
 
     @abstractmethod
     def fill(self, out: Array) -> int:

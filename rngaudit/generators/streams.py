@@ -28,19 +28,29 @@ def make_instances(
     consecutive: seed, seed + 1, ...; spawned: from `SeedSequence(seed).spawn`; jumped: far-apart
     places in the one sequence that `seed` starts.
     """
+    _require_streams(count, method)
+    first = make_generator(spec, seed)
+    if method == "jumped":
+        return first.streams(count)
+    if method == "spawned" and isinstance(first, NumpyGenerator):
+        return first.spawn(count)
+    seeds = stream_seeds(resolve_seed(first.seed), count, method)
+    return [make_generator(spec, each) for each in seeds]
+
+
+def stream_seeds(seed: int, count: int, method: str) -> list[int]:
+    """The seeds of `count` instances of a generator that can only be seeded."""
+    _require_streams(count, method)
+    if method == "jumped":
+        raise InputError("only built-in generators can jump; use consecutive or spawned seeds")
+    return spawned_seeds(seed, count) if method == "spawned" else list(range(seed, seed + count))
+
+
+def _require_streams(count: int, method: str) -> None:
     if method not in METHODS:
         raise unknown_name("way of seeding streams", method, METHODS)
     if not 1 <= count <= MAX_INSTANCES:
         raise InputError(f"{count} streams are asked for; give from 1 to {MAX_INSTANCES:,}")
-    first = make_generator(spec, seed)
-    if method == "jumped":
-        return first.streams(count)
-    seed = resolve_seed(first.seed)
-    if method == "consecutive":
-        return [make_generator(spec, seed + index) for index in range(count)]
-    if isinstance(first, NumpyGenerator):
-        return first.spawn(count)
-    return [make_generator(spec, child) for child in spawned_seeds(seed, count)]
 
 
 def spawned_seeds(seed: int, count: int) -> list[int]:

@@ -66,7 +66,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class Details:
-    """Long material: left out of the terminal, folded in HTML."""
+    """Long material: in the terminal only on request, and folded in HTML."""
 
     title: str
     blocks: Sequence["Block"]

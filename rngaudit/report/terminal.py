@@ -1,6 +1,6 @@
 """A document as terminal text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -14,24 +14,48 @@ from rngaudit.report import document as doc
 _COLOURS = {"pass": "green", "fail": "red", "inconclusive": "yellow", "warning": "yellow"}
 
 
-def to_terminal(document: doc.Document, *, width: int = 80, colour: bool = False) -> str:
+def to_terminal(
+    document: doc.Document, *, width: int = 80, colour: bool = False, verbose: bool = False
+) -> str:
+    verdict = (document.verdict.upper(), f"bold {_COLOURS[document.verdict]}")
+    opening = [
+        Text.assemble(verdict, "  ", _text(document.title, "bold")),
+        _text(document.headline),
+    ]
+    blocks = list(_shown(document.blocks, verbose))
+    if document.command:
+        blocks += [doc.Heading("To reproduce"), doc.Code(document.command)]
+    return blocks_to_terminal(blocks, opening, width=width, colour=colour)
+
+
+def blocks_to_terminal(
+    blocks: Sequence[doc.Block],
+    opening: Sequence[Text] = (),
+    *,
+    width: int = 80,
+    colour: bool = False,
+) -> str:
     console = Console(
         width=width, force_terminal=colour, force_jupyter=False, no_color=not colour,
         color_system="standard" if colour else None,
     )  # fmt: skip
-    verdict = (document.verdict.upper(), f"bold {_COLOURS[document.verdict]}")
-    blocks = [block for block in document.blocks if not isinstance(block, doc.Plot | doc.Details)]
-    if document.command:
-        blocks += [doc.Heading("To reproduce"), doc.Code(document.command)]
     with console.capture() as capture:
-        console.print(Text.assemble(verdict, "  ", _text(document.title, "bold")))
-        console.print(_text(document.headline))
+        for line in opening:
+            console.print(line)
         for previous, block in zip([None, *blocks], blocks, strict=False):
             if not isinstance(previous, doc.Heading):
                 console.print()
             for part in _parts(block):
                 console.print(part, soft_wrap=isinstance(block, doc.Code))
     return "".join(line.rstrip() + "\n" for line in capture.get().splitlines())
+
+
+def _shown(blocks: Sequence[doc.Block], verbose: bool) -> Iterator[doc.Block]:
+    for block in blocks:
+        if isinstance(block, doc.Details) and verbose:
+            yield from _shown([doc.Heading(block.title), *block.blocks], verbose)
+        elif not isinstance(block, doc.Plot | doc.Details):
+            yield block
 
 
 def _text(text: str, style: str = "") -> Text:

@@ -245,7 +245,9 @@ def test_a_pipe_that_trickles(monkeypatch):
         source = open_source("-", format="u64")
         assert np.array_equal(source.read(10**6), WORDS.view("<u8"))
     thread.join()
-    assert source.notes == ("The last 3 bytes do not fill a word and went untested.",)
+    assert source.notes == (
+        "The last 3 bytes do not fill a word; only whole words are counted as read.",
+    )
 
 
 BITS = "".join(f"{word:032b}" for word in WORDS[:40_000].tolist())

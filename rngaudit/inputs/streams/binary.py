@@ -40,6 +40,8 @@ class BinarySource(ResumableSource):
         count, left = divmod(self._bytes.readinto(out.data.cast("B")), self._width)
         if left:
             self.notes = (*self.notes, tail_note(left, "byte"))
+            if self.byte_stream:
+                self.leftover_bits = np.unpackbits(out[count:].view(np.uint8)[:left]).tobytes()
         if sys.byteorder == "big":
             out.byteswap(inplace=True)
         self.position += count
@@ -77,4 +79,4 @@ def word_batches(reader: Reader, dtype: np.dtype, remarks: list[str]) -> Iterato
 
 def tail_note(count: int, unit: str) -> str:
     what = f"{unit} does" if count == 1 else f"{count} {unit}s do"
-    return f"The last {what} not fill a word and went untested."
+    return f"The last {what} not fill a word; only whole words are counted as read."

@@ -175,3 +175,4 @@ def _bit_batches(texts: Iterable[str], name: str, remarks: list[str]) -> Iterato
         raise InputError(f"{name} holds only {len(rest)} bits; give 32 or more, or --format int")
     if rest:
         remarks.append(tail_note(len(rest), "bit"))
+        yield Batch(np.empty(0, ">u4"), leftover_bits=bits[whole:].tobytes())

@@ -36,6 +36,8 @@ class Batch:
     values: Array
     #: Whether its type is the user's own choice, so that an unsigned one claims its width.
     typed: bool = False
+    #: With the last batch: bits that did not fill a value.
+    leftover_bits: bytes = b""
 
 
 class ValueSource(ResumableSource):
@@ -51,7 +53,7 @@ class ValueSource(ResumableSource):
     ) -> None:
         """`remarks` become notes; whatever makes the batches may add to them as it goes."""
         super().__init__(name, reader)
-        self._batches = batches
+        self._batches = self._noting_leftovers(batches)
         self._remarks = [] if remarks is None else remarks
         self._interval = None if claim.as_bits else claim.range
         self._held: Array = np.empty(0)
@@ -79,6 +81,11 @@ class ValueSource(ResumableSource):
             raise InputError(f"{self.name} was read past that place; open it again to resume")
         while len(values := self._take(position - self.position)):
             self.position += len(values)
+
+    def _noting_leftovers(self, batches: Iterator[Batch]) -> Iterator[Batch]:
+        for batch in batches:
+            self.leftover_bits = batch.leftover_bits
+            yield batch
 
     def _take(self, most: int) -> Array:
         if most and not len(self._held) and (batch := next(self._batches, None)):

@@ -75,9 +75,11 @@ def _headline(result: AuditResult) -> str:
     if result.verdict == "inconclusive":
         if result.ended_by in ("time", "interrupt"):
             return f"The audit was stopped after {_amount(result)}, too soon for a verdict."
-        advice = "Give more, or use --battery classic, which takes as few as 20 numbers."
-        advice = "Give more." if result.battery == "classic" else advice
-        return f"{_amount(result)} are too few for the {result.battery} battery. {advice}"
+        if not run and len(result.tests) == 1:
+            return f"No test could run on {_amount(result)}: {result.tests[0].summary}."
+        advice = ", or use --battery classic, which takes as few as 20 numbers"
+        advice *= result.battery != "classic"
+        return f"{_amount(result)} are too few for the {result.battery} battery. Give more{advice}."
     if not failed:
         return (
             f"None of {run} tests found a flaw in {_amount(result)}. That is evidence, not proof, "
@@ -125,14 +127,11 @@ def _facts(result: AuditResult) -> doc.Facts:
             f"{format_p(result.log10_threshold)}",
         ),
     ]
-    if whole < len(result.coverage):
-        rows.append(
-            (
-                "coverage",
-                f"{whole} of {len(result.coverage)} checks saw all the data; a report written "
-                "with --report lists what each saw",
-            )
+    if len(result.tests) > _SHORT_TABLE:
+        share = f"{whole} of {len(result.coverage)} checks saw all the data; " * (
+            whole < len(result.coverage)
         )
+        rows.append(("detail", f"{share}--verbose lists each test and what it saw"))
     return doc.Facts(rows + [("seed", str(result.seed))] * (result.seed is not None))
 
 

@@ -20,7 +20,7 @@ def audit_plots(result: AuditResult) -> list[Plot]:
     wanted = [
         (
             len(result.planes) == 3 and count > 3,
-            "Triples of successive numbers, seen along their planes. A sound source leaves no gaps.",
+            "Triples of successive numbers, seen along their planes. A sound source has no gaps.",
             _planes,
         ),
         (

@@ -1,0 +1,45 @@
+"""The result of a search for multipliers."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from rngaudit.core.results import Result
+from rngaudit.theory.result import Rating
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankedMultiplier:
+    multiplier: int
+    #: One more than the number examined that are better. None if it lacks the longest period.
+    rank: int | None
+    #: The lowest of `merits`, which run from dimension 2 upwards.
+    merit: float
+    merits: tuple[float, ...]
+    rating: Rating
+    #: Whether the user asked for it.
+    named: bool
+
+    @property
+    def worst_dimension(self) -> int:
+        return 2 + min(range(len(self.merits)), key=self.merits.__getitem__, default=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchResult(Result):
+    kind: ClassVar[str] = "search"
+
+    modulus: int
+    #: Whether the generator has no increment.
+    multiplicative: bool
+    #: The longest there can be, which every ranked multiplier gives.
+    period: int
+    dimensions: int
+    #: The range that was searched, with both ends.
+    low: int
+    high: int
+    #: Of the sample; None if the whole range was examined.
+    seed: int | None
+    #: How many multipliers with the longest period were compared, the named ones included.
+    examined: int
+    #: The best and the named ones, best first.
+    multipliers: tuple[RankedMultiplier, ...]
