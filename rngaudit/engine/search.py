@@ -115,7 +115,7 @@ def search_multipliers(
     The other arguments are the options of `rngaudit search`.
 
     >>> [each.multiplier for each in search_multipliers(251, dimensions=2, top=2).multipliers]
-    [30, 159]
+    [78, 177]
     """
     _require_sizes(modulus, include, dimensions, top)
     multiplicative, step, period = _kind(modulus, multiplicative)

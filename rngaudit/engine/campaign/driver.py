@@ -1,0 +1,136 @@
+"""Running a campaign: do the runs that its folder lacks, and then weigh them all."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from rngaudit.core.errors import InputError
+from rngaudit.engine.campaign.dispatch import Dispatcher
+from rngaudit.engine.campaign.evidence import Evidence, overall_verdict
+from rngaudit.engine.campaign.folder import Folder, open_folder, stored_plan
+from rngaudit.engine.campaign.plan import RunKey, make_plan
+from rngaudit.engine.campaign.result import CampaignResult, RunSummary
+from rngaudit.engine.campaign.task import Task
+from rngaudit.engine.executors import open_executor, resolve_jobs
+from rngaudit.engine.plan import Plan
+from rngaudit.generators.catalogue import is_generator
+
+#: A run with a larger budget than this keeps a checkpoint. A shorter one is soon done again.
+CHECKPOINT_ABOVE_BYTES = 2**30
+#: Enough submitted runs to keep a large cluster busy.
+_CLUSTER_WINDOW = 4096
+
+
+def run_campaign(
+    sources: Sequence[str],
+    seeds: int,
+    out: str | os.PathLike[str],
+    *,
+    battery: str | os.PathLike[str] = "quick",
+    first_seed: int = 1,
+    alpha: float | None = None,
+    max_bytes: int | str | None = None,
+    allow_structure: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[float, float | None], None] = lambda _done, _total: None,
+) -> CampaignResult:
+    """Audit each of `sources` at `seeds` consecutive seeds, saving every run in the folder `out`.
+
+    The same call carries on with a campaign that was stopped. `alpha` is the chance that the whole
+    campaign fails any sound source. The other arguments are the options of `rngaudit campaign`.
+    """
+    if scheduler is None:
+        jobs = resolve_jobs(jobs)
+    elif jobs is not None:
+        raise InputError("a cluster sets its own number of workers; give jobs or a scheduler")
+    plan = make_plan(
+        sources,
+        seeds,
+        first_seed=first_seed,
+        battery=os.fspath(battery),
+        alpha=alpha,
+        max_bytes=max_bytes,
+        allow_structure=allow_structure,
+        begun=stored_plan(Path(out)),
+    )
+    with open_folder(Path(out), plan) as folder:
+        errors = _do_missing_runs(folder, _dispatcher(folder, jobs, scheduler), progress)
+        folder.conclude(result := _weigh(folder, errors))
+    return result
+
+
+def _dispatcher(folder: Folder, jobs: int | None, scheduler: str | None) -> Dispatcher:
+    plan = folder.plan
+    # A cluster's workers may not see the folder.
+    resumable = scheduler is None and (plan.max_bytes or 0) > CHECKPOINT_ABOVE_BYTES
+
+    def task_of(key: RunKey) -> Task:
+        audit = Plan(
+            source=key.source,
+            seed=key.seed,
+            battery=plan.battery,
+            alpha=plan.run_alpha,
+            max_bytes=plan.max_bytes,
+            allow_structure=plan.allow_structure,
+        )
+        workspace = folder.workspace(key) if resumable else None
+        return Task(audit, plan.parsed_battery.name, plan.battery_toml, workspace)
+
+    if jobs is None:
+        return Dispatcher(partial(open_executor, scheduler=scheduler), task_of, _CLUSTER_WINDOW)
+    # An executor of one job is this process, which a user's generator must not be able to crash.
+    fewest = 1 if all(map(is_generator, plan.sources)) else 2
+    processes = max(min(jobs, len(plan.sources) * plan.seeds), fewest)
+    return Dispatcher(partial(open_executor, processes), task_of, jobs)
+
+
+def _do_missing_runs(
+    folder: Folder, dispatcher: Dispatcher, progress: Callable[[float, float | None], None]
+) -> dict[RunKey, str]:
+    """Gives the errors of the runs that did not finish."""
+    keys = folder.plan.keys()
+    missing = [key for key in keys if folder.load(key) is None]
+    errors, done = {}, len(keys) - len(missing)
+    progress(done, len(keys))
+    with closing(dispatcher.outcomes(missing)) as outcomes:
+        for key, outcome in outcomes:
+            try:
+                folder.save(key, outcome)
+            except InputError as error:
+                raise InputError(f"{error}; the same command then carries on") from error
+            if isinstance(outcome, str):
+                errors[key] = outcome
+            progress(done := done + 1, len(keys))
+    return errors
+
+
+def _weigh(folder: Folder, errors: Mapping[RunKey, str]) -> CampaignResult:
+    """From the files alone, so that a campaign that was resumed cannot differ."""
+    plan, sources = folder.plan, []
+    runs: list[RunSummary] = []
+    for source in plan.sources:
+        evidence = Evidence(plan, source)
+        for seed in plan.seed_range:
+            if finished := folder.load(key := RunKey(source, seed)):
+                evidence.add(seed, finished, folder.file_of(key))
+            else:
+                evidence.add_error(seed, errors.get(key, "its file was damaged or removed"))
+        sources.append(evidence.summary())
+        runs += evidence.runs
+    return CampaignResult(
+        verdict=overall_verdict(sources),
+        command=plan.command(),
+        battery=plan.parsed_battery.name,
+        alpha=plan.alpha,
+        run_alpha=plan.run_alpha,
+        first_seed=plan.first_seed,
+        seeds=plan.seeds,
+        max_bytes=plan.max_bytes,
+        allow_structure=plan.allow_structure,
+        checks=tuple(dict.fromkeys(line.check for line in plan.parsed_battery.lines)),
+        sources=tuple(sources),
+        runs=tuple(runs),
+    )
