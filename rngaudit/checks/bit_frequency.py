@@ -9,6 +9,8 @@ from rngaudit.core.control import corrected
 from rngaudit.core.jit import kernel
 from rngaudit.core.results import TestResult
 
+_ROWS, _COLUMNS = 15, 512
+
 
 class BitFrequency(Check):
     harm = "A biased high bit shifts every variate; a biased low bit spoils coin flips and indices."
@@ -20,7 +22,7 @@ class BitFrequency(Check):
         self.words = 0
 
     def update(self, words: U32) -> None:
-        count_ones(words, self.ones)
+        _count_ones(words, self.ones)
         self.words += len(words)
 
     def results(self) -> list[TestResult]:
@@ -63,17 +65,23 @@ def bit_ranges(bits: list[int]) -> str:
 
 
 @kernel
-def count_ones(words: U32, ones: Counts) -> None:
+def _count_ones(words: U32, ones: Counts) -> None:
     """Add to `ones[i]` the number of words whose bit i is set."""
-    for start in range(0, len(words), 4096):
-        chunk = words[start : start + 4096]
-        # Two bits at a time, each summed in its own 16-bit lane.
-        for bit in range(16):
-            lanes = np.uint32(0)
-            for i in range(len(chunk)):
-                lanes = np.uint32(lanes + (np.uint32(chunk[i] >> np.uint32(bit & 15)) & 0x10001))
-            ones[bit] += lanes & 0xFFFF
-            ones[bit + 16] += lanes >> 16
+    nibbles = np.empty(_COLUMNS, np.uint32)
+    for start in range(0, len(words), _ROWS * _COLUMNS):
+        chunk = words[start : start + _ROWS * _COLUMNS]
+        # Every fourth bit at once, each summed down the rows in its own four bits.
+        for first in range(4):
+            nibbles[:] = 0
+            for row in range(0, len(chunk), _COLUMNS):
+                for i in range(min(_COLUMNS, len(chunk) - row)):
+                    nibbles[i] += chunk[np.uint64(row + i)] >> first & 0x11111111
+            for shift in range(0, 16, 4):
+                halves = np.uint32(0)
+                for i in range(_COLUMNS):
+                    halves = np.uint32(halves + (nibbles[i] >> shift & 0xF000F))
+                ones[first + shift] += halves & 0xFFFF
+                ones[first + shift + 16] += halves >> 16
 
 
 CHECK = BitFrequency

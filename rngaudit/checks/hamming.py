@@ -16,10 +16,11 @@ from rngaudit.core.results import TestResult
 
 _UNITS = {8: np.uint8, 16: np.uint16, 32: np.uint32}
 _SHORT_RANGE_BITS = 128
+_MOST_DOUBLINGS = 26  # so that a block's excess fits 32 bits
 
 
 class Hamming(Check):
-    """Blocks of `unit` bits, then twice that, and so on for `levels` levels.
+    """Blocks of `unit` bits, then `growth` times that, and so on for `levels` levels.
 
     Each block's excess of ones is summed with a sign: the parity of some of the last `history`
     blocks being heavy. A sign that depends only on the past leaves the sum exactly binomial.
@@ -30,26 +31,33 @@ class Hamming(Check):
     least_words = 64
 
     def __init__(
-        self, layout: Layout, *, unit: int = 32, levels: int = 20, history: int = 12
+        self,
+        layout: Layout,
+        *,
+        unit: int = 32,
+        levels: int = 20,
+        growth: int = 2,
+        history: int = 12,
     ) -> None:
         super().__init__(layout)
-        if within("unit", unit, 8, 32) not in _UNITS:
-            raise InputError("unit must be 8, 16 or 32")
-        self._unit = unit
+        if within("unit", unit, 8, 32) not in _UNITS or within("growth", growth, 2, 4) == 3:
+            raise InputError("unit must be 8, 16 or 32, and growth 2 or 4")
+        self._unit, self._step = unit, growth // 2
         self.variant = "" if unit == 32 else f"{unit}-bit"
-        shape = within("levels", levels, 1, 26), 2 ** within("history", history, 1, 18)
-        self.sums = np.zeros(shape, np.int64)
-        #: For each level: blocks so far, which recent ones were heavy, an unpaired block's excess.
-        self._state = np.zeros((levels, 3), np.int64)
+        within("levels", levels, 1, _MOST_DOUBLINGS // self._step)
+        self.sums = np.zeros((levels, 2 ** within("history", history, 1, 18)), np.int64)
+        #: For each doubling: blocks so far, which recent ones were heavy, an unpaired one's excess.
+        self._state = np.zeros(((levels - 1) * self._step + 1, 3), np.int64)
 
     def update(self, words: U32) -> None:
-        _accumulate(words.view(_UNITS[self._unit]), self._unit // 2, self.sums, self._state)
+        units = words.view(_UNITS[self._unit])
+        _accumulate(units, self._unit // 2, self._step, self.sums, self._state)
 
     def results(self) -> list[TestResult]:
         ranges: dict[str, list[TestResult]] = {}
-        for level, blocks in enumerate(self._state[:, 0].tolist()):
+        for level, blocks in enumerate(self._state[:: self._step, 0].tolist()):
             if blocks >= 16:
-                short = self._unit << level <= _SHORT_RANGE_BITS
+                short = self._unit << level * self._step <= _SHORT_RANGE_BITS
                 name = "short range" if short else "long range"
                 ranges.setdefault(name, []).append(self._level_test(name, level, blocks))
         return [_most_extreme(tests) for tests in ranges.values()]
@@ -57,7 +65,7 @@ class Hamming(Check):
     def _level_test(self, name: str, level: int, blocks: int) -> TestResult:
         signed_sums = _walsh_transform(self.sums[level])
         pattern = int(np.abs(signed_sums).argmax())
-        excess, block_bits = int(signed_sums[pattern]), self._unit << level
+        excess, block_bits = int(signed_sums[pattern]), self._unit << level * self._step
         bits = blocks * block_bits
         z = excess / math.sqrt(bits / 4)
         lags = ", ".join(str(i + 1) for i in range(pattern.bit_length()) if pattern >> i & 1)
@@ -85,7 +93,7 @@ def _walsh_transform(values: Counts) -> Counts:
 
 
 @kernel
-def _accumulate(units: Array, half: int, sums: Counts, state: Counts) -> None:
+def _accumulate(units: Array, half: int, step: int, sums: Counts, state: Counts) -> None:
     mask = np.uint64(sums.shape[1] - 1)
     # The first place is for a block left unpaired by the last chunk.
     excess, paired = np.empty(CHUNK + 1, np.int32), np.empty(CHUNK + 1, np.int32)
@@ -95,22 +103,27 @@ def _accumulate(units: Array, half: int, sums: Counts, state: Counts) -> None:
         count = len(chunk)
         for i in range(count):
             excess[i + 1] = np.int64(popcount(chunk[i])) - half
-        for level in range(len(sums)):
-            table, heavy = sums[level], np.uint64(state[level, 1])
+        for doubling in range(len(state)):
+            if not doubling % step:
+                level, heavy = doubling // step, np.uint64(state[doubling, 1])
+                for i in range(count):
+                    flags[i] = excess[i + 1] > 0
+                for i in range(count):
+                    sums[level, heavy & mask] += excess[i + 1]
+                    heavy = heavy + heavy + np.uint64(flags[i])
+                state[doubling, 1] = heavy & mask
+            unpaired = state[doubling, 0] & 1
+            excess[0] = state[doubling, 2]
+            state[doubling, 0] += count
+            state[doubling, 2] = excess[count]
+            count, first = (count + unpaired) // 2, np.uint64(1 - unpaired)
+            if not count:
+                break
             for i in range(count):
-                flags[i] = excess[i + 1] > 0
+                at = first + np.uint64(2 * i)
+                paired[i] = excess[at] + excess[at + np.uint64(1)]
             for i in range(count):
-                table[heavy & mask] += excess[i + 1]
-                heavy = heavy + heavy + np.uint64(flags[i])
-            unpaired = state[level, 0] & 1
-            excess[0] = state[level, 2]
-            state[level, 0] += count
-            state[level, 1] = heavy & mask
-            state[level, 2] = excess[count]
-            halves, count = excess[1 - unpaired :], (count + unpaired) // 2
-            for i in range(count):
-                paired[i + 1] = halves[2 * i] + halves[2 * i + 1]
-            excess, paired = paired, excess
+                excess[i + 1] = paired[i]
 
 
 CHECK = Hamming

@@ -6,6 +6,7 @@ import numpy as np
 
 from rngaudit.checks.base import Check, Layout, within
 from rngaudit.checks.counts import LEAST_EXPECTED, STEP_ALLOWANCE, deviance, widest_pearson
+from rngaudit.checks.selection import CHUNK
 from rngaudit.core import tails
 from rngaudit.core.arrays import U32, Counts
 from rngaudit.core.control import corrected, two_sided
@@ -64,10 +65,15 @@ def context_test(tuples: Counts, symbols: int, what: str) -> TestResult:
 @kernel
 def _count_tuples(words: U32, bits: int, tuples: Counts, recent: int) -> int:
     key, mask = np.uint64(recent), np.uint64(len(tuples) - 1)
-    up, down = np.uint64(bits & 63), np.uint64((32 - bits) & 63)
-    for i in range(len(words)):
-        key = (key << up) | (np.uint64(words[i]) >> down)
-        tuples[key & mask] += 1
+    up, down = np.uint64(bits & 63), np.uint64((32 - bits) & 31)
+    symbols = np.empty(CHUNK, np.uint16)
+    for start in range(0, len(words), CHUNK):
+        chunk = words[start : start + CHUNK]
+        for i in range(len(chunk)):
+            symbols[i] = chunk[i] >> down
+        for i in range(len(chunk)):
+            key = key << up | np.uint64(symbols[i])
+            tuples[key & mask] += 1
     return int(key & mask)
 
 

@@ -1,6 +1,6 @@
 """The `rngaudit` program: gathers the commands and turns errors into exit statuses."""
 
-import pkgutil
+import gc
 import sys
 import traceback
 from collections.abc import Sequence
@@ -10,7 +10,6 @@ from typing import Annotated
 import typer
 
 import rngaudit
-from rngaudit import cli
 from rngaudit.core.errors import InputError
 from rngaudit.core.text import printable
 
@@ -47,10 +46,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    present = {module.name for module in pkgutil.iter_modules(cli.__path__)}
     for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
-        if name not in present:
-            continue
         command = import_module(f"rngaudit.cli.{name}").command
         if isinstance(command, typer.Typer):
             application.add_typer(command, name=name)
@@ -87,4 +83,9 @@ def _refuse(message: str) -> int:
 def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a legacy console must not lose the report
-    sys.exit(run(sys.argv[1:]))
+    # Importing Numba makes so many lasting objects that collecting among them, on the way in and
+    # again on the way out, would take a tenth of a quick audit.
+    gc.set_threshold(100_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

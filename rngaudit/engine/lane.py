@@ -34,6 +34,8 @@ class Lane:
         self._part = PART_BYTES // word_bytes
         self._outputs_per_word = line.stride / words_per_output(line.view, reader.bits)
         self._first = line.first_bytes // word_bytes // ALIGNMENT * ALIGNMENT
+        #: How far into the stream it has any use for.
+        self.outputs_wanted = self._outputs_wanted()
         self._results: tuple[int, list[TestResult]] | None = None
 
         place = [line.view] * (line.view != self.check.view)
@@ -45,9 +47,7 @@ class Lane:
     def name(self) -> str:
         return self.title + self._place
 
-    @property
-    def outputs_wanted(self) -> int:
-        """How far into the stream it has any use for."""
+    def _outputs_wanted(self) -> int:
         if self.check.most_words == UNLIMITED:
             return UNLIMITED if self.line.then_one_in else self._first
         needed = math.ceil(self.check.most_words * self._outputs_per_word / ALIGNMENT) * ALIGNMENT
@@ -61,14 +61,13 @@ class Lane:
         return round(self.words_fed * self._outputs_per_word / self.line.stride)
 
     def wants(self, block: Block) -> bool:
-        return self.words_fed < self.check.most_words and any(self._spans(block))
+        return block.start < self.outputs_wanted and any(self._spans(block))
 
     def feed(self, block: Block) -> None:
         for start, stop in self._spans(block):
-            words = block.part(start, stop).view(self.line.view)
-            if self.line.stride > 1:
-                passed = round(start * self.line.stride / self._outputs_per_word)
-                words = np.ascontiguousarray(words[-passed % self.line.stride :: self.line.stride])
+            if self.words_fed == self.check.most_words:
+                return
+            words = block.part(start, stop).view(self.line.view, self.line.stride)
             words = words[: self.check.most_words - self.words_fed]
             if len(words):
                 self.check.update(words)

@@ -68,17 +68,28 @@ class Block:
         span = slice(start - self.start, stop - self.start)
         return Block(self.reader, start, self.outputs[span], self.words[span])
 
-    def view(self, name: str) -> Array:
+    def view(self, name: str, stride: int = 1) -> Array:
+        """The words of a view; of those, every `stride`-th, counting from the stream's start."""
+        if stride > 1:
+            return self._strided(name, stride)
         # Two threads may both make a view; that costs less than a lock would.
         if name not in self._views:
             self._views[name] = self._make(name)
         return self._views[name]
 
+    def _strided(self, name: str, stride: int) -> Array:
+        if _packing(name) or name == "bitstream":
+            passed = round(self.start * words_per_output(name, self.reader.bits))
+            return self.view(name)[-passed % stride :: stride].copy()
+        chosen = slice(-self.start % stride, None, stride)
+        few = Block(self.reader, self.start, self.outputs[chosen].copy(), self.words[chosen].copy())
+        return few.view(name)
+
     def _make(self, name: str) -> Array:
         words, spare_bits = self.words, self.reader.width - self.reader.bits
         if packing := _packing(name):
             end, bits = packing
-            return _pack(self.view(end), bits, 32 - bits if end == "high" else 0)
+            return _pack(words, bits, self.reader.width - bits if end == "high" else spare_bits)
         match name:
             case "high":
                 return words if self.reader.width == 32 else _field(words, 32)
@@ -151,7 +162,7 @@ def _reversed(words: U32) -> U32:
     return out
 
 
-def _pack(words: U32, bits: int, shift: int) -> U32:
+def _pack(words: Array, bits: int, shift: int) -> U32:
     """A field of each word, joined most significant first. Bytes are the fastest to work on."""
     fields = _byte_fields(words[: len(words) - len(words) % (32 // bits)], shift, 2**bits - 1)
     while bits < 8:
@@ -160,10 +171,10 @@ def _pack(words: U32, bits: int, shift: int) -> U32:
 
 
 @kernel
-def _byte_fields(words: U32, shift: int, mask: int) -> Array:
+def _byte_fields(words: Array, shift: int, mask: int) -> Array:
     out = np.empty(len(words), np.uint8)
     for i in range(len(words)):
-        out[i] = words[i] >> (shift & 31) & mask
+        out[i] = words[i] >> np.uint64(shift) & np.uint64(mask)
     return out
 
 

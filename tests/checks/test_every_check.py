@@ -124,7 +124,7 @@ CASES = [
     Case("lagged-recurrence", 6000, lagged(1029, 2281, np.subtract), runs=150),
     Case("overlapping-serial", 10_000, sticky),
     Case("gap16", 100_000, copying(700, 0.01)),
-    Case("hamming", 10_000, copying(3, 0.2), {"levels": 6}),
+    Case("hamming", 10_000, copying(3, 0.2), {"levels": 4, "growth": 4}),
     Case("weight-pairs", 20_000, copying(1, 0.2)),
     Case("random-walk", 30_000, copying(1, 0.5), {"steps": 256}),
     Case("replay", 9000, replayed),

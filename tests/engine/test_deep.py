@@ -58,7 +58,7 @@ def test_ctrl_c_gives_the_report_so_far():
 def test_the_time_limit_ends_a_wait_on_a_silent_pipe():
     out, into = os.pipe()
     data = np.random.default_rng(1).bytes(2**20 + 2**18)
-    with open(out, "rb", buffering=0) as reader, open(into, "wb", buffering=0) as writer:
+    with os.fdopen(out, "rb", buffering=0) as reader, os.fdopen(into, "wb", buffering=0) as writer:
         threading.Thread(target=writer.write, args=(data,), daemon=True).start()
         result = audit(reader, "quick", format="u32", max_time=2)
     assert (result.verdict, result.ended_by) == ("inconclusive", "time")
