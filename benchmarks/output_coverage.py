@@ -2,10 +2,11 @@
 
     python -m benchmarks.output_coverage [--trials N] [SECTION...]
 
-Sections: methods, lengths, independent, sequential, reduction. All take about eight minutes.
+Sections: methods, lengths, independent, sequential, reduction. All take about six minutes.
 """
 
 import argparse
+import inspect
 import math
 
 import numpy as np
@@ -63,18 +64,19 @@ def methods(rng, trials):
 
 
 def lengths(rng, trials):
-    """`steady_state` by length: the share accepted, and the coverage among those."""
+    """`steady_state` by length: the share accepted, and the coverage among those.
+
+    Each cell has half the trials, and the longest a tenth.
+    """
     others = [value for value in vars(models).values() if isinstance(value, models.Process)]
     for process in [*QUEUES_AND_AR, models.ar1(0.99), *others, models.mm1(1.0), models.mm1(1.05)]:
         row = {"model": process.name}
         for length in LENGTHS:
-            count = trials // 5 if length == LONG else trials
+            count = trials // (10 if length == LONG else 2)
             found = [output.steady_state(process.draw(rng, length)) for _ in range(count)]
             hits = [covers(result, process.mean) for result in accepted(found)]
-            cell = share([result.enough_data for result in found])
-            row[f"{length:,}"] = f"{cell} / {share(hits)}" if hits else "none"
-            if math.isnan(process.mean) and hits:
-                row[f"{length:,}"] = cell
+            coverage = share(hits) if len(hits) >= 50 else f"{sum(hits)} of {len(hits)}"
+            row[f"{length:,}"] = f"{len(hits) / count:.1%} / {coverage}" if hits else "none"
         yield row
 
 
@@ -213,7 +215,7 @@ def main():
     arguments = parser.parse_args()
     for name in arguments.sections or sections:
         rows = list(sections[name](np.random.default_rng(0), arguments.trials))
-        print(f"\n{sections[name].__doc__}\n")
+        print(f"\n{inspect.getdoc(sections[name])}\n")
         print(tabulate(rows, "keys", "github", disable_numparse=True), flush=True)
 
 

@@ -20,6 +20,11 @@ def tables():
     rows = [[design(output.Streams(3, day))["wait"] for design in designs] for day in range(20)]
     yield "designs.csv", "two_slow,one_fast", rows
 
+    rng = np.random.default_rng(4)
+    machining, inspection, repair = rng.uniform([0.65, 0.75, 8], [0.7, 0.8, 12], (200, 3)).T
+    rows = np.column_stack([machining, inspection, rng.exponential(360, 200), repair])
+    yield "line_times.csv", "machining,inspection,uptime,repair", rows
+
 
 if __name__ == "__main__":
     for name, header, rows in tables():

@@ -117,7 +117,7 @@ class Evidence:
         edgeworth = min(skew, 1) * (2 * t**2 + 1) / 6
         strain = max(self.dependence * self.need / self.usable_size, self.slowness, self.lateness)
         near = t * (1 + 0.5 * min(1, strain) ** 3)
-        far = near + edgeworth + t * min(1, self.shape_need / self.usable_size) ** 3
+        far = near + edgeworth + 1.5 * t * min(1, self.shape_need / self.usable_size) ** 3
         return (near * error, far * error) if self.skewness > 0 else (far * error, near * error)
 
     def shortage(self) -> list[Problem]:
@@ -141,7 +141,8 @@ def problems_of_run(kept: Floats, deleted: int, evidence: Evidence) -> list[Prob
         return [Problem(HEAVY_TAIL), *evidence.shortage()]
     if shortage := evidence.shortage():
         return shortage + [Problem(TRENDING)] * _trends(kept, margin=3)
-    if _trends(kept):
+    # A long warm-up is itself a sign of drift, so less further evidence is asked for.
+    if _trends(kept, margin=1 - evidence.lateness / 2):
         return [Problem(TRENDING)]
     wanders = evidence.slowness > 1 or neighbour_score(split_into(kept, 20)) > _WANDERING_SCORE
     return [Problem(_WANDERING)] * wanders
@@ -156,7 +157,7 @@ def basic_problems(kept: Floats, deleted: int) -> list[Problem]:
     return []
 
 
-def _trends(values: Floats, margin: float = 1) -> bool:
+def _trends(values: Floats, margin: float) -> bool:
     """The t test of a line through 20 batch means, its critical value multiplied by `margin`."""
     means = split_into(values, 20)
     if len(means) < 10 or is_constant(means):

@@ -100,8 +100,7 @@ def as_outcome(returned: object) -> Outcome:
         returned = returned._asdict()
     named: Mapping[Any, Any] = returned if isinstance(returned, Mapping) else {UNNAMED: returned}
     for value in named.values() or [named]:
-        is_number = isinstance(value, numbers.Real | np.bool_)
-        if not (is_number and abs(float(value)) <= MAX_MAGNITUDE):
+        if not (isinstance(value, numbers.Real | np.bool_) and abs(float(value)) <= MAX_MAGNITUDE):
             raise InputError(
                 f"the model returned {shortened(' '.join(repr(value).split()))}; "
                 "return a finite number, or a dict of them"

@@ -62,7 +62,9 @@ def _looks_steady(output: Output) -> tuple[bool, str]:
             return True, "The runs are long, so the long-run mean was taken to be the aim."
         return False, "The runs are short, so they were taken to end naturally, with no warm-up."
     columns = [runs[0] for runs in output.measures.values()]
-    if output.times or any(dependence_warning(column.values, len(columns)) for column in columns):
+    doubts = [dependence_warning(column.values, len(columns)) for column in columns]
+    # Several measures have no joint steady-state analysis, so a slight doubt stays a warning.
+    if output.times or any(doubt and (doubt.grave or len(columns) == 1) for doubt in doubts):
         return True, "The values follow on from each other, so they were taken as one long run."
     if is_long and len(columns) == 1:
         return True, "So many values were taken as one long run."

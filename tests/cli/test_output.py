@@ -63,6 +63,11 @@ def test_wide_and_long_forms_agree(cli, table, rng, length, kind):
     assert not any("missing" in note for note in wide["notes"])
 
 
+def test_a_grid_with_no_header_has_a_run_in_each_column(cli, tmp_path, rng):
+    np.savetxt(path := tmp_path / "grid.txt", rng.normal(size=(60, 5)))
+    assert cli("output", path, "--json").json["runs"] == 5
+
+
 def test_a_queue_length_is_weighted_by_time_and_a_wait_is_not(cli, table, rng):
     times = np.cumsum(np.tile([1, 3], 20) * rng.uniform(0.9, 1.1, 40))
     states, runs = np.tile([1, 0], 20), np.repeat([1, 2], 20)

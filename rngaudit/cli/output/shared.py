@@ -62,6 +62,8 @@ def read_output(
     from rngaudit.inputs.table import read_table
     from rngaudit.output.layout import arrange
 
+    if wide and reading.layout is None:
+        reading = replace(reading, layout="columns")
     table = read_table(file, reading)
     return arrange(
         table, columns=columns or (), run=run, time=time, columns_are=wide.value if wide else None
