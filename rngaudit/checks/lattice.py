@@ -10,10 +10,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rngaudit.checks.base import Layout, SampleCheck, within
 from rngaudit.core import tails
 from rngaudit.core.arrays import U32, Array
+from rngaudit.core.control import corrected
 from rngaudit.core.results import TestResult
 
 _MODULUS = 2**32
 _CONFIRMING_WINDOWS = 96
+#: How near 0 counts as near. Several are tried, since a combined generator is only nearly exact.
+_TOLERANCES = [0, *(4**power for power in range(1, 15))]
 _SHORTER_DIMENSIONS = (3, 4, 6, 8, 12, 16)
 
 
@@ -29,11 +32,11 @@ class Relation:
 
     @property
     def log10_p(self) -> float:
-        return tails.binomial_upper(self.hits, self.windows, self.chance)
+        return corrected(tails.binomial_upper(self.hits, self.windows, self.chance), len(_TOLERANCES))
 
     @property
     def holds(self) -> bool:
-        return self.hits >= 0.9 * self.windows and self.chance < 0.1
+        return self.hits >= 0.75 * self.windows and self.log10_p < -6
 
     def __str__(self) -> str:
         """In terms of the outputs themselves, scaled to [0, 1)."""
@@ -86,13 +89,19 @@ def find_relation(words: U32, bits: int, dimension: int) -> Relation:
     weights = _short_vector(tuple(searched.tolist()), bits, dimension)
 
     windows = fresh[: len(fresh) - len(fresh) % dimension].reshape(-1, dimension)
-    largest = int(_distances(sliding_window_view(searched, dimension), weights).max())
-    tolerance = min(3 * largest, _MODULUS // 8)
+    distances = _distances(windows, weights)
     # For a sound source the sum is uniform on the multiples of `grain`, in each window afresh.
     grain = math.gcd(*weights, _MODULUS)
-    chance = (2 * (tolerance // grain) + 1) * grain / _MODULUS
-    hits = int((_distances(windows, weights) <= tolerance).sum())
-    return Relation(weights, len(windows), hits, chance)
+    relations = (
+        Relation(
+            weights,
+            len(windows),
+            hits=int((distances <= tolerance).sum()),
+            chance=(2 * (tolerance // grain) + 1) * grain / _MODULUS,
+        )
+        for tolerance in _TOLERANCES
+    )
+    return min(relations, key=lambda relation: relation.log10_p)
 
 
 def signed_sum(terms: list[tuple[int, str]]) -> str:

@@ -21,6 +21,7 @@ REPLACEMENT = (
     "in other languages; for parallel streams, spawn them from one SeedSequence."
 )
 _RECOVERY_OUTPUTS = 48
+_LATTICE_REACH = 64
 _MOST_VISIBLE_PLANES = 80
 _WHOLE_WORD_VIEWS = ("high", "low", "reversed")
 
@@ -43,8 +44,10 @@ def diagnose(failures: Sequence[TestResult], source: Source, head: Array) -> Dia
         degree = max(test.details.get("degree", 0) for test in failures)
         if line := _linear_bits(words >> (reader.width - reader.bits), reader.bits, degree):
             lines["linear-complexity"] = line
-    if "lagged-recurrence" in clues:
-        lines.pop("lattice", None)  # short lags make a lattice too, and say more
+    if {"lagged-recurrence", "lattice"} <= clues.keys():
+        # Short lags make a lattice; and among long lags, any small lattice has some that fit.
+        short = max(clues["lagged-recurrence"].details["lags"]) <= _LATTICE_REACH
+        del lines["lattice" if short else "lagged-recurrence"]
     if "replay" in clues:
         lines.pop("collisions", None)
         if clues["replay"].details["distance"] < len(head) // 4 and _ends_in_cycle(head, clues):
@@ -59,12 +62,12 @@ def diagnose(failures: Sequence[TestResult], source: Source, head: Array) -> Dia
 
 
 def _clearest_clues(failures: Sequence[TestResult]) -> dict[str, TestResult]:
-    """For each check, its first failure that says what it saw: plainer views come first."""
-    clues: dict[str, TestResult] = {}
+    """For each check, the failure that says what it saw most simply."""
+    clues: dict[str, list[TestResult]] = {}
     for test in failures:
         if "looks_like" in test.details:
-            clues.setdefault(test.details["check"], test)
-    return clues
+            clues.setdefault(test.details["check"], []).append(test)
+    return {check: min(tests, key=lambda x: len(_located(x))) for check, tests in clues.items()}
 
 
 def _located(test: TestResult) -> str:

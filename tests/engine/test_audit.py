@@ -10,7 +10,11 @@ from rngaudit import audit
 from rngaudit.engine.result import AuditResult
 from rngaudit.generators.catalogue import make_generator
 
-FLAWED = ["lcg69069", "java", "mmix", "lcg96", "lcg128", "xorshift32", "xorshift128", "xorshift64star", "xoroshiro128plus", "xorwow", "mt19937", "lfib55", "r250", "swb", "mwc1616", "mwc64", "mulberry32"]
+FLAWED = [
+    "lcg69069", "java", "mmix", "lcg96", "lcg128", "xorshift32", "xorshift128", "xorshift64star",
+    "xoroshiro128plus", "xorwow", "mt19937", "lfib55", "r250", "swb", "mwc1616", "mwc64",
+    "mulberry32",
+]  # fmt: skip
 
 
 def by_name(result):
@@ -21,7 +25,7 @@ def sound_words(count=2**19):
     return np.random.default_rng(5).integers(2**32, size=count, dtype=np.uint32)
 
 
-@pytest.mark.parametrize("name", [*FLAWED, "randu", "minstd"])
+@pytest.mark.parametrize("name", [*FLAWED, "randu", "minstd", "lecuyer88"])
 def test_quick_fails_flawed_generators_from_their_output_alone(name):
     outputs = make_generator(name, 7).read(2**24 if name == "mulberry32" else 2**17)
     result = audit(outputs)

@@ -1,13 +1,14 @@
 """The report of an audit: the verdict, what failed in plain words, and how much was tested."""
 
 from collections import Counter
+from dataclasses import replace
 
 from rngaudit.core.results import TestResult
 from rngaudit.core.text import format_bytes, format_p
 from rngaudit.engine.result import AuditResult, Look
 from rngaudit.report import document as doc
 from rngaudit.report.pages.inspect import merit_plot, period_blocks, spectral_table
-from rngaudit.report.plots.audit import audit_plots
+from rngaudit.report.plots.audit import PLOT_INCHES, audit_plots
 
 RESULT = AuditResult
 
@@ -45,7 +46,7 @@ def build(result: AuditResult) -> doc.Document:
     blocks += [doc.Heading("What was tested"), _facts(result), *_tables(result)]
     plots = audit_plots(result)
     if result.inspection:
-        plots.append(merit_plot(result.inspection))
+        plots.append(replace(merit_plot(result.inspection), inches=PLOT_INCHES))
         theory = [*period_blocks(result.inspection), spectral_table(result.inspection)]
         blocks.append(doc.Details("Period and spectral test", theory))
     # After the diagnosis, before the long list: a picture is the quickest explanation.

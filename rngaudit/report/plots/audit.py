@@ -11,7 +11,7 @@ from rngaudit.report.document import Plot
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_SIZE = (3.05, 2.9)
+PLOT_INCHES = (3.05, 2.9)
 _DEEPEST_SHOWN = 30
 
 
@@ -36,7 +36,7 @@ def audit_plots(result: AuditResult) -> list[Plot]:
             _p_values,
         ),
     ]
-    return [Plot(caption, partial(draw, result), _SIZE) for due, caption, draw in wanted if due]
+    return [Plot(caption, partial(draw, result), PLOT_INCHES) for due, caption, draw in wanted if due]
 
 
 def _planes(result: AuditResult, figure: "Figure") -> None:
@@ -86,7 +86,7 @@ def _bits(result: AuditResult, figure: "Figure") -> None:
         [*scores], [*scores.values()], color=["C3" if abs(z) > 4 else "C0" for z in scores.values()]
     )
     if max(map(abs, scores.values())) > 40:
-        axes.set_yscale("symlog", linthresh=4)
+        axes.set_yscale("symlog", linthresh=10)
     axes.set(xlabel="bit (0 is the lowest)", ylabel="excess ones (standard deviations)")
 
 
