@@ -32,8 +32,8 @@ def test_the_best_known_multiplier_is_far_above_the_minimal_standard(cli):
     assert ranks[16807] > 600
 
 
-def test_the_winner_of_the_published_search_wins_its_neighbourhood():
-    # Fishman and Moore searched all of this modulus in dimensions 2 to 6.
+def test_the_best_known_multiplier_wins_its_neighbourhood():
+    # It was chosen in dimensions 2 to 6.
     around = (742938285 - 1500, 742938285 + 1500)
     best = search_multipliers(2**31 - 1, between=around, dimensions=6, jobs=1).multipliers[0]
     assert (best.multiplier, best.merit) == (742938285, pytest.approx(0.8319, abs=1e-4))

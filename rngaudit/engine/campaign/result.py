@@ -17,7 +17,7 @@ class RunSummary:
     seed: int
     #: At the run's share of alpha. A run that ended in an error is inconclusive.
     verdict: Verdict
-    #: Of the run as a whole: an audit on its own fails at any alpha above it.
+    #: Of the run as a whole: its least p-value, allowing for all its tests and looks.
     log10_p: float | None = None
     bytes_read: int = 0
     error: str | None = None

@@ -86,7 +86,7 @@ def _verdicts(result: CampaignResult) -> doc.Table:
     return doc.Table(["generator", "verdict", "failed", "first at", "pattern"], rows)
 
 
-def _matrix(result: CampaignResult) -> Iterator[doc.Table]:
+def _matrix(result: CampaignResult) -> Iterator[doc.Block]:
     """Checks down, generators across. Too many for one table are cut to their failures."""
     labelled = list(zip(labels_of(result), result.sources, strict=True))
     tables = list(_tables(result, labelled))
@@ -96,6 +96,8 @@ def _matrix(result: CampaignResult) -> Iterator[doc.Table]:
     failing = [pair for pair in labelled if any(cell.failed for cell in pair[1].cells)]
     for table in _tables(result, failing):
         yield doc.Table(table.headers, [row for row in table.rows if {*row[1:]} - {".", "-"}])
+    if failing:
+        yield doc.Paragraph("Generators and checks without a failure are left out.")
 
 
 def _tables(
@@ -149,7 +151,7 @@ def _pattern_lines(
         yield "No run failed, but the seeds lean the same way: the flaw is weak, and real."
     elif source.pattern == "bad seeds":
         yield (
-            f"It failed at {_seeds(failed)}, too badly for luck, and the other seeds show nothing. "
+            f"It failed at {_seeds(failed)}, too badly for luck, but not at the others. "
             "Suspect its seeding, or a flaw that seldom shows."
         )
     elif source.pattern == "one run":

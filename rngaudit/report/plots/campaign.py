@@ -28,7 +28,8 @@ def runs_plot(result: CampaignResult) -> Plot:
     shown = min(len(result.sources), _MOST_SOURCES_SHOWN)
     caption = (
         "The strength of each run's evidence, with seeds in order down each row. Past the dotted "
-        "line a run would fail if audited alone; past the dashed one it is beyond luck."
+        "line a run would fail if audited alone; past the dashed one it is beyond luck. Red runs "
+        "failed, which the spectral test can decide from the parameters alone."
     )
     if shown < len(result.sources):
         caption += f" These are the first {shown} generators."
@@ -44,7 +45,8 @@ def _runs(result: CampaignResult, shown: int, figure: "Figure") -> None:
     axes.scatter(
         [min(-(run.log10_p or 0), deepest) for run in runs],
         [
-            rows[run.source] + 0.6 * ((run.seed - result.first_seed + 0.5) / result.seeds - 0.5)
+            rows[run.source]
+            + 0.6 * ((run.seed - result.first_seed + 0.5) / max(result.seeds, 1) - 0.5)
             for run in runs
         ],
         s=12,

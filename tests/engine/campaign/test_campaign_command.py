@@ -72,14 +72,14 @@ def test_bad_input_is_refused_before_any_work(campaign, arguments, words):
 
 
 def test_the_matrix_of_many_generators_fits_80_columns(campaign):
-    sources = [f"lcg:a={a},c=1,m=2^8" for a in range(5, 85, 4)] + ["randu", "pcg64"]
+    sources = [f"lcg:a={a},c=1,m=0x100" for a in range(5, 85, 4)] + ["randu", "pcg64"]
     text = campaign(*sources, "--seeds", 2).out.partition("To reproduce")[0]
     lines = text.splitlines()
     assert max(map(len, lines)) <= 80
     tables = [i for i, line in enumerate(lines) if line.startswith("check  ")]
     assert len(tables) > 1
     assert all(lines[i + 1].startswith("─") for i in tables)  # no heading was folded
-    assert "#20 lcg:a=81,c=1,m=2^8" in text
+    assert "#20 lcg:a=81,c=1,m=0x100" in text
 
 
 def test_every_format_shows_the_result_and_keeps_text_as_text():
