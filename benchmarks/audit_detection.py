@@ -16,11 +16,11 @@ from tabulate import tabulate
 
 from rngaudit.core.text import format_bytes
 
-WORD_BITS = dict.fromkeys(
-    "lcg69069 java mmix lcg96 lcg128 xorshift32 xorshift128 xorshift64star xoroshiro128plus xorwow "
-    "mt19937 lfib55 r250 swb mwc1616 mwc64 mulberry32".split(),
-    32,
-) | dict.fromkeys(["lcg128", "xorshift64star", "xoroshiro128plus"], 64)
+WORD_BITS = {
+    "lcg69069": 32, "java": 32, "mmix": 32, "lcg96": 32, "lcg128": 64, "xorshift32": 32,
+    "xorshift128": 32, "xorshift64star": 64, "xoroshiro128plus": 64, "xorwow": 32, "mt19937": 32,
+    "lfib55": 32, "r250": 32, "swb": 32, "mwc1616": 32, "mwc64": 32, "mulberry32": 32,
+}  # fmt: skip
 HEADERS = ["generator", "`quick`", "`deep`", "by", "PractRand", "SmallCrush", "`express`"]
 
 

@@ -93,7 +93,7 @@ def sound():
     rows = []
     for name in ("sfc64", "pcg64dxsm", "philox", "xoshiro256pp"):
         lines = measured([*AUDIT, name, *DEEP, "64GiB"]).output.splitlines()
-        rows.append((name, next(line.split()[0] for line in lines if " audit of " in line)))
+        rows.append((name, next(line.split()[0] for line in lines if " Audit of " in line)))
     return ["generator", "`deep` at 64 GiB"], rows
 
 

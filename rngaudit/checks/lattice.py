@@ -32,7 +32,9 @@ class Relation:
 
     @property
     def log10_p(self) -> float:
-        return corrected(tails.binomial_upper(self.hits, self.windows, self.chance), len(_TOLERANCES))
+        return corrected(
+            tails.binomial_upper(self.hits, self.windows, self.chance), len(_TOLERANCES)
+        )
 
     @property
     def holds(self) -> bool:
@@ -137,7 +139,8 @@ def _short_vector(differences: tuple[int, ...], bits: int, dimension: int) -> li
 
 def _distances(windows: Array, weights: list[int]) -> Array:
     """From each weighted sum to the nearest multiple of 2^32; overflow does not disturb it."""
-    return np.abs((windows @ np.array(weights)).astype(np.int32).astype(np.int64))
+    sums: Array = (windows @ np.array(weights)).astype(np.int32)
+    return np.abs(sums.astype(np.int64))
 
 
 CHECK = Lattice

@@ -68,7 +68,7 @@ def runs_above_below(flags: Array) -> TestResult:
 def up_down_law(count: int) -> Array:
     """The chance of each number of runs, by André's recurrence."""
     runs = np.arange(count + 1)
-    law = (runs == 1).astype(float)
+    law: Array = (runs == 1).astype(float)
     for n in range(3, count + 1):
         law[2:] = runs[2:] * law[2:] + 2 * law[1:-1] + (n - runs[2:]) * law[:-2]
         law /= n

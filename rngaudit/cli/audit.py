@@ -15,10 +15,10 @@ from rngaudit.cli.common import (
     VerboseOption,
     announce_compilation,
     deliver,
-    progress_bar,
     quiet_when_pipe_closes,
 )
 from rngaudit.cli.reading import with_reading_options
+from rngaudit.core.progress import progress_bar
 from rngaudit.inputs.options import ReadOptions
 
 

@@ -11,8 +11,8 @@ from rngaudit.cli.common import (
     JsonOption,
     ReportOption,
     deliver,
-    progress_bar,
 )
+from rngaudit.core.progress import progress_bar
 
 SchedulerOption = Annotated[
     str | None,
@@ -53,7 +53,7 @@ def command(
     """Audit several generators at many seeds, on all cores or a cluster."""
     from rngaudit.engine.campaign import run_campaign
 
-    with progress_bar("Runs") as advance:
+    with progress_bar("Runs", counted=True) as advance:
         result = run_campaign(
             sources,
             seeds,

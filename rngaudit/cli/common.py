@@ -1,9 +1,9 @@
-"""What the commands share: options, progress, and the way a result is delivered."""
+"""What the commands share: options, and the way a result is delivered."""
 
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
@@ -83,23 +83,6 @@ def quiet_when_pipe_closes() -> Iterator[None]:
     except BrokenPipeError:
         # Python flushes standard output again on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None]]:
-    """Gives `advance(done, total)`, which draws on standard error if that is a terminal."""
-    if not sys.stderr.isatty():
-        yield lambda _done, _total: None
-        return
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress
-
-    # Lines printed meanwhile must go above the bar, but only if they are bound for the terminal.
-    console, shared = Console(stderr=True), sys.stdout.isatty()
-    with Progress(console=console, transient=True, redirect_stdout=shared) as progress:
-        task = progress.add_task(escape(label), total=None)
-        yield lambda done, total: progress.update(task, completed=done, total=total)
 
 
 def announce_compilation() -> None:

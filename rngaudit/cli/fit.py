@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from rngaudit.cli.common import JsonOption, ReportOption, SeedOption, deliver, progress_bar
+from rngaudit.cli.common import JsonOption, ReportOption, SeedOption, deliver
 from rngaudit.cli.reading import with_reading_options
+from rngaudit.core.progress import progress_bar
 from rngaudit.inputs.options import ReadOptions
 
 _FAMILY_HELP = (

@@ -15,6 +15,8 @@ def command(
     verbose: VerboseOption = False,
 ) -> None:
     """Remake a report from a stored result."""
-    from rngaudit.report.formats import load_result
+    from rngaudit.report.formats import blamed_on_file, load_result
 
-    deliver(load_result(result), as_json=as_json, reports=report, verbose=verbose)
+    stored = load_result(result)
+    with blamed_on_file(result):
+        deliver(stored, as_json=as_json, reports=report, verbose=verbose)

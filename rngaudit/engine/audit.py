@@ -6,11 +6,12 @@ from contextlib import closing, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from rngaudit.core.errors import InputError, require_probability
+from rngaudit.core.errors import require_probability
 from rngaudit.core.results import Verdict
 from rngaudit.core.seeds import resolve_seed
 from rngaudit.engine.battery import load_battery, with_parameters
 from rngaudit.engine.checkpoint import Checkpoint
+from rngaudit.engine.executors import resolve_jobs
 from rngaudit.engine.feeder import available_cores
 from rngaudit.engine.interrupts import Stopper
 from rngaudit.engine.plan import Plan
@@ -84,8 +85,7 @@ def carry_out(
     jobs: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> AuditResult:
-    if jobs is not None and jobs < 1:
-        raise InputError(f"jobs is {jobs}; give a number of threads, 1 or more")
+    threads = available_cores() if jobs is None else resolve_jobs(jobs)
     seconds = None if max_time is None else parse_duration(max_time)
     battery = with_parameters(load_battery(plan.battery), plan.parameters)
     plan = replace(plan, seed=None if plan.seed is None else resolve_seed(plan.seed))
@@ -109,7 +109,7 @@ def carry_out(
             saved.restore(run)
         stopper = Stopper(seconds, break_reads=saved is None)
         with stopper.listening() if battery.progressive or seconds else nullcontext():
-            ending = run.go(budget, jobs or available_cores(), stopper, observer)
+            ending = run.go(budget, threads, stopper, observer)
     if ending in ("time", "interrupt") and run.position:
         plan = replace(plan, max_bytes=run.bytes_read)
     return _result(plan, run, alpha, ending)

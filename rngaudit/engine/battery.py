@@ -21,6 +21,7 @@ MAX_FILE_BYTES = 2**20
 MAX_LINES = 1000
 MAX_STRIDE = 2**20
 
+_UTF_16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 _PACKAGE = Path(__file__).parents[1]
 # A wheel holds the batteries inside the package; a checkout holds them beside it.
 FOLDER = next(
@@ -80,33 +81,41 @@ def battery_names() -> list[str]:
 
 def load_battery(name: str | os.PathLike[str]) -> Battery:
     """A built-in battery by its name, or a TOML file by its path."""
+    return parse_battery(battery_text(name), os.fspath(name))
+
+
+def battery_text(name: str | os.PathLike[str]) -> str:
     path = FOLDER / f"{name}.toml" if name in battery_names() else Path(name)
     if not (path.suffix or os.path.exists(path)):  # noqa: PTH110 - it never raises
         raise unknown_name("battery", str(name), battery_names())
     try:
         with path.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
-        return parse_battery(content, path.stem)
+        if len(content) > MAX_FILE_BYTES:
+            raise InputError(f"{name} is past the limit of 1 MiB for a battery; give a TOML file")
+        return content.decode("utf-16" if content[:2] in _UTF_16_MARKS else "utf-8-sig")
     except OSError as error:
         raise InputError(f"cannot read the battery {name}: {error.strerror}; check it") from error
+    except UnicodeError as error:
+        raise InputError(f"the battery {name} is not UTF-8 text; save it as UTF-8") from error
+
+
+def parse_battery(text: str, name: str) -> Battery:
+    try:
+        return _parse(text, Path(name).stem)
     except InputError as error:
         raise InputError(f"battery {name}: {error}") from error
 
 
-def parse_battery(content: bytes, default_name: str) -> Battery:
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError("the file is past the limit of 1 MiB; give a battery's TOML file")
-    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+def _parse(text: str, default_name: str) -> Battery:
     try:
-        table = tomllib.loads(content.decode(encoding))
+        table = tomllib.loads(text)
         if table.get("version", VERSION) != VERSION:
             raise InputError(f"only version {VERSION} can be read; upgrade rngaudit")
         file = msgspec.convert(table, _File)
         lines = tuple(line for entry in file.checks for line in _lines(entry))
     except InputError:
         raise
-    except UnicodeError as error:
-        raise InputError("the file is not UTF-8 text; save it as UTF-8") from error
     except (ValueError, RecursionError, msgspec.ValidationError) as error:
         raise InputError(f"{error}; compare it with a built-in battery") from error
     if len(lines) > MAX_LINES:

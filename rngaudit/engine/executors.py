@@ -6,7 +6,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, TypeVar
 
@@ -121,4 +121,12 @@ def _cluster(address: str) -> Iterator[Executor]:
         ) from error
     with client:
         # Dask would otherwise take two calls with equal arguments for one.
-        yield client.get_executor(pure=False)
+        executor = client.get_executor(pure=False)
+        try:
+            yield executor
+        except (CancelledError, RuntimeError, OSError) as error:
+            if client.status == "running":
+                raise
+            raise InputError(
+                f"the Dask scheduler at {shortened(address)} was lost; restart it and run again"
+            ) from error

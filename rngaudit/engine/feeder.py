@@ -13,6 +13,7 @@ _BLOCKS_IN_FLIGHT = 3
 
 
 def available_cores() -> int:
+    """Spare threads cost little, so this skips the slow search for a container's quota."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -49,7 +49,7 @@ class Run:
         self.position = 0
         self.head: Array = np.empty(0, reader.source.dtype)
         self.looks: list[Look] = []
-        #: Tests that failed at an earlier look; a later look does not undo that.
+        #: Each test as it was when it first failed; a later look does not undo that.
         self.failed: dict[str, TestResult] = {}
         self.tests: tuple[TestResult, ...] = ()
         self._feeder = Feeder(self.lanes, 1)
@@ -137,7 +137,10 @@ class Run:
 
     def _look(self, observer: Observer) -> None:
         tests = judge(self._feeder.results(), self.look_alpha)
-        self.failed |= {test.name: test for test in tests if test.outcome == "fail"}
+        for test in tests:
+            if test.outcome == "fail" and test.name not in self.failed:
+                details = test.details | {"failed_at_bytes": self.bytes_read}
+                self.failed[test.name] = replace(test, details=details)
         self.tests = tuple(self.failed.get(test.name, test) for test in tests)
         run = [test for test in self.tests if test.outcome != "skipped"]
         looked_here = self.looks and self.looks[-1].bytes_read == self.bytes_read

@@ -124,7 +124,7 @@ class Block:
         if self.reader.native:
             return self.view("low")
         source = self.reader.source
-        offsets = self.outputs - self.outputs.dtype.type(source.low)
+        offsets: Array = self.outputs - self.outputs.dtype.type(source.low)
         if source.size < 2**32:
             offsets[offsets == source.size] = 0
         return offsets.astype(np.uint32, copy=False)

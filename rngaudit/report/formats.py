@@ -3,6 +3,8 @@
 import json
 import os
 import pkgutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -66,13 +68,31 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     if len(content) > MAX_RESULT_BYTES:
         raise InputError(f"{path} is past the limit of 256 MiB for a result; {remedy}")
     try:
-        data = json.loads(content)
+        data = json.loads(content, parse_constant=int)  # which refuses NaN
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not JSON ({error}); {remedy}") from error
     if not isinstance(data, dict) or not isinstance(data.get("kind"), str):
         raise InputError(f"{path} is not an rngaudit result; {remedy}")
     result: Result = _page(data["kind"]).RESULT.from_dict(data)
     return result
+
+
+@contextmanager
+def blamed_on_file(path: Path) -> Iterator[None]:
+    """Stored values can each have the right type and still make no sense together."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        TypeError,
+        ValueError,
+        StopIteration,
+    ) as error:
+        raise InputError(f"{path} is damaged ({error!r}); run the analysis again") from error
 
 
 def _page(kind: str) -> ModuleType:

@@ -28,7 +28,7 @@ def test_json_has_the_promised_keys(cli):
 
 def test_the_terminal_leads_with_the_verdict_and_fits_80_columns(cli):
     lines = cli("audit", "randu", "--seed", 1, "--max-bytes", "1MiB", "-v").out.splitlines()
-    assert lines[0] == "FAIL  audit of randu"
+    assert lines[0] == "FAIL  Audit of randu"
     assert max(map(len, lines)) <= 80
 
 

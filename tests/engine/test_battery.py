@@ -58,10 +58,10 @@ def test_a_bad_battery_is_refused_with_the_cause(text, said, tmp_path):
         audit(WORDS, tmp_path / "bad.toml")
 
 
-@given(st.binary(max_size=60) | st.text('checks=[{}]",.ks\n1-', max_size=60).map(str.encode))
-def test_any_bytes_are_a_battery_or_an_input_error(content):
+@given(st.text(max_size=60) | st.text('checks=[{}]",.ks\n1-', max_size=60))
+def test_any_other_text_is_an_input_error(text):
     with pytest.raises(InputError):
-        parse_battery(content, "fuzzed")
+        parse_battery(text, "fuzzed")
 
 
 @pytest.mark.parametrize("name", [name for name in check_names() if name != "nist"])

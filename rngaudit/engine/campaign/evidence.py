@@ -105,7 +105,7 @@ class Evidence:
         test = self._tests.setdefault(result.name, _Test(result))
         test.worst = min(test.worst, result, key=_severity)
         if result.outcome == "fail":
-            test.failures[seed] = _length_at_failure(result, audit)
+            test.failures[seed] = result.details.get("failed_at_bytes", audit.bytes_read)
         elif audit.verdict != "fail" and seed not in self._repeats:
             test.combination.add(result.deciding_log10_p)
 
@@ -176,20 +176,3 @@ def overall_verdict(sources: Iterable[SourceSummary]) -> Verdict:
 
 def _severity(result: TestResult) -> tuple[bool, float]:
     return result.outcome != "fail", result.deciding_log10_p
-
-
-def _length_at_failure(test: TestResult, audit: AuditResult) -> int:
-    """A run ends at its first failure, unless that is structure which it was told to allow.
-
-    Then the looks name only their worst test; for another, the length is one by which it failed.
-    """
-    if test.finding == "statistical" or not audit.allow_structure:
-        return audit.bytes_read
-    return next(
-        (
-            look.bytes_read
-            for look in audit.looks
-            if (look.failures and look.worst == test.name) or look.failures == len(audit.failures)
-        ),
-        audit.bytes_read,
-    )

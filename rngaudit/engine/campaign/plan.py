@@ -5,13 +5,12 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from pathlib import Path
 from typing import NamedTuple
 
 from rngaudit.checks.base import UNLIMITED, Layout
 from rngaudit.core.errors import InputError, require_probability, shortened
 from rngaudit.core.seeds import resolve_seed
-from rngaudit.engine.battery import FOLDER, Battery, battery_names, load_battery, parse_battery
+from rngaudit.engine.battery import Battery, battery_names, battery_text, parse_battery
 from rngaudit.engine.lane import make_lanes
 from rngaudit.generators import catalogue
 from rngaudit.generators.words import WordReader
@@ -49,7 +48,7 @@ class CampaignPlan:
 
     @cached_property
     def parsed_battery(self) -> Battery:
-        return _parsed(self.battery_toml, self.battery)
+        return parse_battery(self.battery_toml, self.battery)
 
     @property
     def seed_range(self) -> range:
@@ -102,8 +101,8 @@ def make_plan(
     """A campaign already `begun` keeps its copy of a built-in battery."""
     _require_grid(sources, seeds, first_seed)
     kept = begun and begun.battery == battery and battery in battery_names()
-    toml = begun.battery_toml if begun and kept else _battery_toml(battery)
-    parsed = _parsed(toml, battery)
+    toml = begun.battery_toml if begun and kept else battery_text(battery)
+    parsed = parse_battery(toml, battery)
     alpha = require_probability("alpha", parsed.alpha if alpha is None else alpha)
     if alpha < MIN_ALPHA:
         raise InputError(f"alpha is below the limit of {MIN_ALPHA:g}; give a larger one")
@@ -152,16 +151,6 @@ def _resolved(source: str) -> str:
             "test a file or a pipe once, with `rngaudit audit`"
         )
     return source
-
-
-def _battery_toml(name: str) -> str:
-    load_battery(name)  # says what is wrong with it
-    content = (FOLDER / f"{name}.toml" if name in battery_names() else Path(name)).read_bytes()
-    return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-
-
-def _parsed(toml: str, name: str) -> Battery:
-    return parse_battery(toml.encode(), Path(name).stem)
 
 
 def _budget(battery: Battery, given: int | None) -> int | None:

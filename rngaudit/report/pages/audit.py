@@ -52,7 +52,7 @@ def build(result: AuditResult) -> doc.Document:
     # After the diagnosis, before the long list: a picture is the quickest explanation.
     place = bool(result.diagnosis) if result.failures else len(blocks)
     blocks[place:place] = plots
-    title = f"audit of {result.source}"
+    title = f"Audit of {result.source}"
     return doc.Document(title, result.verdict, _headline(result), blocks, result.command)
 
 

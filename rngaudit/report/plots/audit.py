@@ -36,7 +36,9 @@ def audit_plots(result: AuditResult) -> list[Plot]:
             _p_values,
         ),
     ]
-    return [Plot(caption, partial(draw, result), PLOT_INCHES) for due, caption, draw in wanted if due]
+    return [
+        Plot(caption, partial(draw, result), PLOT_INCHES) for due, caption, draw in wanted if due
+    ]
 
 
 def _planes(result: AuditResult, figure: "Figure") -> None:
@@ -53,7 +55,7 @@ def _histogram(result: AuditResult, figure: "Figure") -> None:
     cells = 20 if count >= 1000 else 10 if count >= 50 else 5
     expected, spread = count / cells, 2 * np.sqrt(count / cells * (1 - 1 / cells))
     axes = figure.subplots()
-    axes.hist(np.array(result.sample) * (1 - 1e-9) + 1e-9, cells, (0, 1), edgecolor="white")
+    axes.hist(np.array(result.sample) * (1 - 1e-9) + 1e-9, cells, range=(0, 1), edgecolor="white")
     axes.axhspan(max(expected - spread, 0), expected + spread, color="C1", alpha=0.25, lw=0)
     axes.set(xlabel="value", ylabel="count", xlim=(0, 1))
 

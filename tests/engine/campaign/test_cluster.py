@@ -15,6 +15,7 @@ import pytest
 from rngaudit import InputError
 from rngaudit.engine.campaign import run_campaign
 from rngaudit.engine.campaign.dispatch import WORKER_DIED, Dispatcher
+from rngaudit.engine.executors import open_executor
 from rngaudit.engine.search import search_multipliers
 from rngaudit.output import replicate
 
@@ -100,8 +101,11 @@ def test_a_cluster_gives_the_local_results_although_it_falls_apart(cluster, wait
     assert (cluster.home / "started").read_text().split().count("3") == 2
     assert [run.seed for run in survived.runs if run.error] == [2]  # the one that raises
 
-    with pytest.raises(InputError, match="workers were lost"):
-        campaign_that_loses("local", lambda _pid: cluster.scheduler)
+    bystander = open_executor(scheduler=cluster.address)
+    with pytest.raises(InputError, match=r"scheduler at .* was lost"), bystander as executor:
+        with pytest.raises(InputError, match="workers were lost"):
+            campaign_that_loses("local", lambda _pid: cluster.scheduler)
+        executor.submit(int).result(timeout=60)
     for file in Path("local/runs").iterdir():
         file.unlink()
     assert campaign("local", jobs=2) == survived
