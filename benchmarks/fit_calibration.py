@@ -1,6 +1,6 @@
 """How often `rngaudit fit` rejects a true model at the 5% level.
 
-    python benchmarks/fit_calibration.py [main] [families] [records] [--runs N]
+    python benchmarks/fit_calibration.py [main] [families] [records] [--runs N] [--only TEXT]
 
 The level of a bootstrap test does not depend on the number of resamples B, as long as
 0.05 (B + 1) is whole, so each run takes only 39 and the time goes into more runs.
@@ -155,10 +155,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}")
     parser.add_argument("--runs", type=int)
+    parser.add_argument("--only", default="", help="the rows whose family or data contain this")
     arguments = parser.parse_args()
     headers = ["family", "data", "n", "verdict", "KS", "AD", "CvM", "chi-square", "coverage"]
     for name in arguments.sections or SECTIONS:
         cases, runs = SECTIONS[name]
+        cases = [case for case in cases if arguments.only in f"{case.family} {case.label}"]
         runs = arguments.runs or runs
         error = 100 * np.sqrt(ALPHA * (1 - ALPHA) / runs)
         print(f"\nPercent of {runs:,} runs; the standard error is {error:.2f}.\n")

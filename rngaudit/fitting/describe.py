@@ -52,6 +52,8 @@ def _on_shape(data: Observations, summary: Summary) -> Iterator[str]:
         yield "These figures count censored values as they stand, so they understate the truth."
     elif are_small_counts(data) and summary.variance_to_mean is not None:
         yield f"The values are whole numbers, perhaps counts. {_on_counts(data, summary)}"
+    elif len(summary.modes) > 1:
+        return  # the moments of several humps suggest nothing
     elif abs(summary.skewness) < max(0.2, 2 * math.sqrt(6 / data.n)):
         yield "There is no clear skew, which suggests a normal, logistic, triangular or uniform."
     elif summary.skewness < 0:

@@ -32,8 +32,9 @@ def estimate(family: Family, sample: Sample, method: Method) -> Floats:
         if not (isinstance(sample, Exact) and family.solves_likelihood):
             table = _likeliest(family, sample, points, table)
     scales = [role is Role.POSITIVE and not family.discrete for role in family.roles.values()]
-    sound: Array = np.isfinite(table).all(axis=1) & (table[:, scales] > 0).all(axis=1)
-    return np.where(sound[:, None] & family.admits(*columns(table)), table, np.nan)
+    finite = np.isfinite(table).all(axis=1, keepdims=True)
+    positive = (table[:, scales] > 0).all(axis=1, keepdims=True)
+    return np.where(finite & positive & family.admits(*columns(table)), table, np.nan)
 
 
 def columns(table: Floats) -> Parameters:

@@ -65,10 +65,13 @@ class Grouped:
 
 
 def require_counts(counts: Floats) -> None:
-    wrong = ~((counts >= 0) & (counts == np.floor(counts)))
-    if wrong.any():
+    if np.isnan(counts).any():
         raise InputError(
-            f"the count in row {wrong.argmax() + 1} is {counts[wrong][0]:g}; "
+            f"class {np.isnan(counts).argmax() + 1} has no count; write 0, or remove that row"
+        )
+    if (wrong := (counts < 0) | (counts != np.floor(counts))).any():
+        raise InputError(
+            f"the count of class {wrong.argmax() + 1} is {counts[wrong][0]:g}; "
             "give whole numbers of observations, not shares"
         )
     if counts.sum() > MAX_TOTAL:

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import get_args
 
-import numpy as np
-
 from rngaudit.core.errors import InputError
 from rngaudit.fitting.families.base import Family
 from rngaudit.fitting.families.catalogue import BUILT_IN, make_family, with_fixed

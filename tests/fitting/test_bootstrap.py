@@ -19,6 +19,10 @@ def weibull(rng, size=60):
     return 3 * rng.weibull(1.5, size)
 
 
+def grouped(values):
+    return Grouped(EDGES[:-1], EDGES[1:], np.histogram(values, EDGES)[0])
+
+
 def censored(rng):
     values, limits = weibull(rng), rng.exponential(8, 60)
     return np.minimum(values, limits), values > limits
@@ -56,7 +60,7 @@ def test_failed_refits_are_replaced_and_not_counted():
         ("weibull", 1.5, lambda rng: (weibull(rng), None)),
         ("weibull", 1.5, lambda rng: (weibull(rng).round(), None)),
         ("weibull", 1.5, censored),
-        ("weibull", 1.5, lambda rng: (Grouped(EDGES[:-1], EDGES[1:], np.histogram(weibull(rng), EDGES)[0]), None)),
+        ("weibull", 1.5, lambda rng: (grouped(weibull(rng)), None)),
         ("normal", 0, lambda rng: (rng.normal(size=10_000), None)),
         ("poisson", 4, lambda rng: (rng.poisson(4, 60), None)),
     ],
@@ -102,7 +106,7 @@ def test_every_test_rejects_a_wrong_family(record):
         "exact": (values, None),
         "rounded": (values.round(), None),
         "censored": (np.minimum(values, limits), values > limits),
-        "grouped": (Grouped(EDGES[:-1], EDGES[1:], np.histogram(values, EDGES)[0]), None),
+        "grouped": (grouped(values), None),
     }[record]
     result = fit(data, "weibull", resamples=99, seed=1, censored=flags)
     assert result.verdict == "fail"

@@ -1,12 +1,12 @@
 import json
 import subprocess
 import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import stats
 
+import rngaudit
 from rngaudit.core.errors import InputError
 from rngaudit.fitting import FAMILIES, FitResult, Grouped, empirical_distribution
 from rngaudit.fitting.fit import fit
@@ -33,7 +33,7 @@ def test_the_true_family_wins_and_none_is_dropped():
 
 def test_the_seed_decides_the_result_and_other_families_do_not():
     alone = fit(TIMES, "gamma", resamples=99, seed=7)
-    assert eval(alone.command, {"rngaudit": SimpleNamespace(fit=fit), "data": TIMES}) == alone
+    assert eval(alone.command, {"rngaudit": rngaudit, "data": TIMES}) == alone
     among = fit(TIMES, ["normal", "gamma"], resamples=99, seed=alone.seed)
     assert among.candidate("gamma") == alone.candidates[0]
     assert fit(TIMES, "gamma", resamples=99, seed=alone.seed + 1).candidates != alone.candidates

@@ -151,7 +151,7 @@ def _on_ranking(result: FitResult, kinds: int) -> Iterator[str]:
     if (best := result.best) and best.discrete and not all(c.discrete for c in candidates):
         yield "Where the two are nearly level, a family of counts goes before a rounded one."
     if (size := min(candidate.resample_size for candidate in candidates)) < result.n:
-        yield f"Each resample has {size:,} values: the scaled statistics behave alike from there on."
+        yield f"Each resample has {size:,} values: the null laws no longer change by then."
 
 
 def _leading_model(result: FitResult) -> Iterator[doc.Block]:
