@@ -32,6 +32,7 @@ class Replay(LaggedCheck):
         self._window = math.ceil(_WINDOW_BITS / symbol_bits)
         super().__init__(layout, self._window - 1)
         self._sparseness = within("sparseness", sparseness, 1, 14)
+        self.variant = f"1/{2**sparseness}"
         self._hashed = math.ceil(_HASHED_BITS / symbol_bits)
         self._windows = np.zeros((_SLOTS + 1, self._window), np.uint32)
         #: Where each remembered window was, counting from 1.

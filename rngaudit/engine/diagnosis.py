@@ -53,6 +53,10 @@ def diagnose(failures: Sequence[TestResult], source: Source, head: Array) -> Dia
         if clues["replay"].details["distance"] < len(head) // 4 and _ends_in_cycle(head, clues):
             lines = {"replay": lines["replay"]}  # every other symptom follows from a short cycle
 
+    steps = np.diff(head)
+    if len(steps) and steps[0] and (steps == steps[0]).all():
+        lines = {"counter": f"a counter that adds {steps[0]:,} each time"}
+
     inspection = None
     if len(set(head[:_RECOVERY_OUTPUTS].tolist())) > 2 and (recovered := _recovered(head)):
         a, c, m = recovered

@@ -1,6 +1,6 @@
 """The result of an audit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
 from rngaudit.core.results import Result, TestResult
@@ -42,16 +42,16 @@ class AuditResult(Result):
     diagnosis: tuple[str, ...] = ()
     replacement: str = ""
     notes: tuple[str, ...] = ()
-    tests: tuple[TestResult, ...]
+    tests: tuple[TestResult, ...] = field(repr=False)
     #: The bytes of the stream that each check was given.
-    coverage: dict[str, int]
+    coverage: dict[str, int] = field(repr=False)
     looks: tuple[Look, ...] = ()
     #: Period and spectral test, where the parameters were given or recovered.
     inspection: InspectResult | None = None
     #: Weights whose sum over three successive numbers is constant, where that gives few planes.
     planes: tuple[int, ...] = ()
     #: The first numbers, for the plots.
-    sample: tuple[float, ...] = ()
+    sample: tuple[float, ...] = field(default=(), repr=False)
 
     @property
     def failures(self) -> list[TestResult]:

@@ -119,6 +119,8 @@ def _fit_tests(result: "FitResult", model: "Candidate | None") -> list[TestResul
     if model is not None:
         return list(model.tests)
     reasons = "; ".join(f"{each.family}: {each.reason}" for each in result.excluded)
+    if result.verdict != "fail":
+        return [TestResult.skipped("fit", reasons)]
     impossible = TestResult.measured(
         "support", 0, -math.inf, f"No member can give them ({reasons})."
     )

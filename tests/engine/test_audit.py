@@ -125,6 +125,7 @@ def with_a_stale_buffer(words):
         (lambda: biased(sound_words()), "bit 7 is 1 in 5"),
         (lambda: sound_words() | 4, "bit 2 is stuck at 1"),
         (lambda: np.tile(sound_words(1237), 20), "repeats after 1,237 words"),
+        (lambda: np.arange(0, 15000, 3, dtype=np.uint32), "a counter that adds 3"),
         (lambda: np.zeros(5000, np.uint32), "the same value again and again"),
         (lambda: with_a_stale_buffer(sound_words()), "replays a stretch 1,024 words later"),
         (

@@ -36,6 +36,7 @@ def test_a_wrong_family_fails_and_says_where(fixed, failure):
 
 def test_a_fit_that_could_not_fail_is_not_a_pass(fixed, failure):
     failure(assert_fits, fixed.exponential(size=8), "exponential", verdict="inconclusive")
+    failure(assert_fits, [1, 2] * 30, "gamma", verdict="inconclusive")
     data = fixed.exponential(size=100)
     failure(assert_fits, data, "exponential", resamples=99, verdict="inconclusive")
     failure(assert_fits, data, "exponential", tolerance=0.05, verdict="inconclusive")
