@@ -20,7 +20,7 @@ _LONG_AGO = 2**31
 
 class Gap16(Check):
     harm = "Values come back too soon or too late, so draws far apart are not independent."
-    view = "bitstream"
+    view = "all"
     least_words = 4096
 
     def __init__(self, layout: Layout) -> None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rngaudit.checks.base import Check, Layout, within
+from rngaudit.checks.base import FrameCheck, Layout, within
 from rngaudit.checks.selection import CHUNK
 from rngaudit.core import tails
 from rngaudit.core.arrays import U32, Array, Counts
@@ -14,12 +14,12 @@ from rngaudit.core.intrinsics import popcount
 from rngaudit.core.jit import kernel
 from rngaudit.core.results import TestResult
 
-_UNITS = {8: np.uint8, 16: np.uint16, 32: np.uint32}
+_UNITS = {8: np.uint8, 16: np.uint16, 32: np.uint32, 64: np.uint64}
 _SHORT_RANGE_BITS = 128
 _MOST_DOUBLINGS = 26  # so that a block's excess fits 32 bits
 
 
-class Hamming(Check):
+class Hamming(FrameCheck):
     """Blocks of `unit` bits, then `growth` times that, and so on for `levels` levels.
 
     Each block's excess of ones is summed with a sign: the parity of some of the last `history`
@@ -27,8 +27,7 @@ class Hamming(Check):
     """
 
     harm = "Stretches rich or poor in ones follow patterns, which biases random walks and sums."
-    view = "bitstream"
-    least_words = 64
+    view = "all"
 
     def __init__(
         self,
@@ -39,9 +38,10 @@ class Hamming(Check):
         growth: int = 2,
         history: int = 12,
     ) -> None:
-        super().__init__(layout)
-        if within("unit", unit, 8, 32) not in _UNITS or within("growth", growth, 2, 4) == 3:
-            raise InputError("unit must be 8, 16 or 32, and growth 2 or 4")
+        super().__init__(layout, 2)
+        self.least_words = 64
+        if within("unit", unit, 8, 64) not in _UNITS or within("growth", growth, 2, 4) == 3:
+            raise InputError("unit must be 8, 16, 32 or 64, and growth 2 or 4")
         self._unit, self._step = unit, growth // 2
         self.variant = "" if unit == 32 else f"{unit}-bit"
         within("levels", levels, 1, _MOST_DOUBLINGS // self._step)
@@ -49,8 +49,8 @@ class Hamming(Check):
         #: For each doubling: blocks so far, which recent ones were heavy, an unpaired one's excess.
         self._state = np.zeros(((levels - 1) * self._step + 1, 3), np.int64)
 
-    def update(self, words: U32) -> None:
-        units = words.view(_UNITS[self._unit])
+    def take_frames(self, frames: U32) -> None:
+        units = frames.reshape(-1).view(_UNITS[self._unit])
         _accumulate(units, self._unit // 2, self._step, self.sums, self._state)
 
     def results(self) -> list[TestResult]:

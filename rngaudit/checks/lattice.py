@@ -120,8 +120,8 @@ def signed_sum(terms: list[tuple[int, str]]) -> str:
 
 
 def _search_words(dimension: int) -> int:
-    """Enough for three overlapping windows to every four weights."""
-    return dimension + max(8, dimension * 3 // 4) - 1
+    """Enough for about half as many overlapping windows as weights; more are slow to reduce."""
+    return dimension + max(8, dimension // 2 + 2) - 1
 
 
 @lru_cache(maxsize=64)  # a progressive battery asks again at each doubling

@@ -17,7 +17,7 @@ _CLASSES = 7
 class MatrixRank(FrameCheck):
     harm = LinearComplexity.harm
     finding = "structural"
-    view = "bitstream"
+    view = "all"
 
     def __init__(self, layout: Layout, *, size: int = 256) -> None:
         if within("size", size, 32, MAX_SIZE) != 32 and size % 64:

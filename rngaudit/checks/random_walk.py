@@ -16,7 +16,7 @@ _NAMES = ("highest point", "time above zero", "returns to zero")
 
 class RandomWalk(FrameCheck):
     harm = "Diffusion, ruin and queue-length models would wander too far or not far enough."
-    view = "bitstream"
+    view = "all"
 
     def __init__(self, layout: Layout, *, steps: int = 1024) -> None:
         if within("steps", steps, 32, 2**16) % 32:

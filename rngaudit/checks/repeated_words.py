@@ -23,7 +23,9 @@ class RepeatedWords(LaggedCheck):
 
     def results(self) -> list[TestResult]:
         chance, words = 2.0**-self.layout.bits, self.compared
-        log10_ps = [tails.binomial_two_sided(count, words, chance) for count in self.matches.tolist()]
+        log10_ps = [
+            tails.binomial_two_sided(count, words, chance) for count in self.matches.tolist()
+        ]
         worst = int(np.argmin(log10_ps))
         kinds = [f"repeat the word {lag + 1} before" for lag in range(self.reach)]
         kind = [*kinds, "are all zeros", "are all ones"][worst]

@@ -99,9 +99,8 @@ def _scan(
         for j in range(hashed):
             symbols, kept = words[start + j :], np.uint32(-1 if j else 0)
             for i in range(count):
-                hashes[i] = ((hashes[i] & kept) + symbols[i] + 1) * _SCRAMBLE
-        for i in range(count):
-            flags[i] = (hashes[i] <= chosen) | (hashes[i] == pivot)
+                code = np.uint32(((hashes[i] & kept) + symbols[i] + 1) * _SCRAMBLE)
+                hashes[i], flags[i] = code, (code <= chosen) | (code == pivot)
         for candidate in range(flagged_places(flags, count, candidates)):
             at, code = start + candidates[candidate], hashes[candidates[candidate]]
             own = np.int64(code) % _SLOTS if code <= chosen else _PIVOT

@@ -16,7 +16,7 @@ _DIMENSION = 4
 
 class Residues(FrameCheck):
     harm = "Successive words are tied by arithmetic, which biases draws of the form x mod n."
-    view = "bitstream"
+    view = "all"
 
     def __init__(self, layout: Layout, *, span: int = 1) -> None:
         """Each remainder is of `span` 32-bit words, read as one number."""

@@ -14,7 +14,7 @@ from rngaudit.core.results import TestResult
 
 class WeightPairs(FrameCheck):
     harm = "The bits of a word, or of neighbouring words, are not independent of each other."
-    view = "bitstream"
+    view = "all"
 
     def __init__(self, layout: Layout) -> None:
         super().__init__(layout, 2)

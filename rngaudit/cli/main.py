@@ -1,6 +1,7 @@
 """The `rngaudit` program: gathers the commands and turns errors into exit statuses."""
 
 import gc
+import os
 import sys
 import traceback
 from collections.abc import Sequence
@@ -86,6 +87,8 @@ def main() -> None:
     # Importing Numba makes so many lasting objects that collecting among them, on the way in and
     # again on the way out, would take a tenth of a quick audit.
     gc.set_threshold(100_000)
+    # No matrix here is large, and idle BLAS threads spin on the cores that the checks need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     status = run(sys.argv[1:])
     gc.freeze()
     sys.exit(status)

@@ -31,5 +31,18 @@ def _multiply_high(_context: Any, _left: Any, _right: Any) -> Any:
     return types.uint64(types.uint64, types.uint64), emit
 
 
+def _nonzero_bytes(_context: Any, array: Any, _start: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        vector = ir.VectorType(ir.IntType(8), 64)
+        address = builder.bitcast(builder.gep(data, [args[1]]), vector.as_pointer())
+        flags = builder.icmp_unsigned("!=", builder.load(address, align=1), vector(None))
+        return builder.bitcast(flags, ir.IntType(64))
+
+    return types.uint64(array, types.intp), emit
+
+
+#: Bit i says whether the byte at `start` + i is set, for 64 bytes of a contiguous array.
+nonzero_bytes = cast(Callable[[Any, int], Any], intrinsic(_nonzero_bytes))
 #: The upper 64 bits of the product of two 64-bit words.
 multiply_high = cast(Callable[[Any, Any], Any], intrinsic(_multiply_high))

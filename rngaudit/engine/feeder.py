@@ -5,11 +5,14 @@ from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
 
+import numpy as np
+
 from rngaudit.core.results import TestResult
 from rngaudit.engine.lane import Lane
 from rngaudit.engine.views import Block
 
 _BLOCKS_IN_FLIGHT = 3
+_LARGEST_REUSED_BYTES = 31 * 2**20
 
 
 def available_cores() -> int:
@@ -25,6 +28,9 @@ class Feeder:
         self._latest: dict[Lane, Future[None]] = {}
 
     def __enter__(self) -> Self:
+        # Once glibc has freed an area this large it keeps smaller ones for reuse. Otherwise every
+        # block and view would be fresh memory, and a tenth of the time would go on page faults.
+        np.empty(_LARGEST_REUSED_BYTES, np.uint8)
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -16,8 +16,9 @@ from rngaudit.generators.words import WordReader
 #: Blocks hold a multiple of this many words, so that packed bits never straddle two of them.
 ALIGNMENT = 32
 
+_JOINED = ("all", "bitstream")
 _PACKED = [f"packed-{end}-{bits}" for end in ("low", "high") for bits in (1, 2, 4, 8)]
-VIEWS = ("high", "low", "low-16", "reversed", "bitstream", "native", "values", *_PACKED)
+VIEWS = ("high", "low", "low-16", "reversed", "all", "bitstream", "native", "values", *_PACKED)
 
 
 def _packing(view: str) -> tuple[str, int] | None:
@@ -35,6 +36,7 @@ def layout_of(view: str, reader: WordReader, whole: Layout) -> Layout | None:
         "low": whole if bits > 32 else None,
         "low-16": replace(whole, bits=16, top_bit=15) if bits > 16 else None,
         "reversed": replace(whole, bits=min(bits, 32), top_bit=0, reversed=True),
+        "all": whole,
         "bitstream": whole,
         "native": replace(whole, size=min(size, 2**32)),
         "values": replace(whole, size=size),
@@ -45,7 +47,7 @@ def words_per_output(view: str, bits: int) -> float:
     """How many words of `view` one output of the source makes."""
     if packing := _packing(view):
         return packing[1] / 32
-    return bits / 32 if view == "bitstream" else 1
+    return bits / 32 if view in _JOINED else 1
 
 
 @dataclass
@@ -78,7 +80,7 @@ class Block:
         return self._views[name]
 
     def _strided(self, name: str, stride: int) -> Array:
-        if _packing(name) or name == "bitstream":
+        if _packing(name) or name in _JOINED:
             passed = round(self.start * words_per_output(name, self.reader.bits))
             return self.view(name)[-passed % stride :: stride].copy()
         chosen = slice(-self.start % stride, None, stride)
@@ -101,7 +103,9 @@ class Block:
                 return _rotated(self.view("low"), 16)
             case "reversed":
                 return _reversed(self.view("low"))
-            case "bitstream":
+            case "all" if not spare_bits:
+                return words.view(np.uint32)
+            case "all" | "bitstream":
                 return self._bitstream()
             case "native":
                 return self._native()

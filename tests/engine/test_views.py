@@ -25,6 +25,7 @@ def test_each_view_shows_the_bits_it_names(bits):
     assert seen("reversed", top) == [word[::-1][:top] for word in own]
     assert seen("low-16", 16) == [word[-16:] for word in own]
     assert "".join(seen("bitstream")) == "".join(own)
+    assert sorted(seen("all")) == sorted(seen("bitstream"))
     assert block.view("native").tolist() == (values % 2**32).tolist()
     for width in (1, 2, 4, 8):
         assert "".join(seen(f"packed-low-{width}")) == "".join(word[-width:] for word in own)

@@ -3,8 +3,9 @@
 from collections import Counter
 from dataclasses import replace
 
+from rngaudit.core.errors import shortened
 from rngaudit.core.results import TestResult
-from rngaudit.core.text import format_bytes, format_p
+from rngaudit.core.text import format_bytes, format_p, printable
 from rngaudit.engine.result import AuditResult, Look
 from rngaudit.report import document as doc
 from rngaudit.report.pages.inspect import merit_plot, period_blocks, spectral_table
@@ -58,11 +59,10 @@ def build(result: AuditResult) -> doc.Document:
 
 def look_line(look: Look) -> str:
     """One line for a doubling of a progressive battery."""
-    state = f"{look.failures} failed" if look.failures else "no failure"
-    return (
-        f"{format_bytes(look.bytes_read):>9}  {look.tests_run:>3} tests, {state}; "
-        f"least p {format_p(look.log10_p)}: {look.worst}"
-    )
+    start = f"{format_bytes(look.bytes_read):>9}  {look.tests_run:>3} tests"
+    if not look.failures:
+        return f"{start}, no failure (least p {format_p(look.log10_p)})"
+    return shortened(f"{start}, {look.failures} failed; worst: {printable(look.worst)}", 80)
 
 
 def _amount(result: AuditResult) -> str:
