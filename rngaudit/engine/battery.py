@@ -111,7 +111,7 @@ def _parse(text: str, default_name: str) -> Battery:
     try:
         table = tomllib.loads(text)
         if table.get("version", VERSION) != VERSION:
-            raise InputError(f"only version {VERSION} can be read; upgrade rngaudit")
+            raise InputError(f"its version is not the number {VERSION}; correct it, or upgrade")
         file = msgspec.convert(table, _File)
         lines = tuple(line for entry in file.checks for line in _lines(entry))
     except InputError:

@@ -222,6 +222,11 @@ def test_whatever_is_passed_over_or_guessed_is_said(form, word):
     assert word in " ".join(table(NAMED[form]).column("time").notes)
 
 
+@pytest.mark.parametrize("gap", ['""\n', "\n", ""])
+def test_a_column_named_for_its_unit_below_a_title(gap):
+    assert table(f"Report\n{gap}minutes\n2.2\n0.7\n").column().values.tolist() == [2.2, 0.7]
+
+
 def test_a_possible_total_among_the_data_is_pointed_out():
     assert "total: line 3" in table("k,t\nA,1\nTotal,1\nB,2\n").column().notes[0]
     assert "sum of the others" in table(ONE + "1258\n").column().notes[0]

@@ -142,7 +142,7 @@ def _best_names(named: list[int], rows: list[Row], options: ReadOptions) -> int:
         """The row with the most names, and the lowest of those; units are not names."""
         names = {cell for cell in rows[index] if not is_missing(cell)}
         doubtful = sum(bool(_UNITS.fullmatch(n) or _WORDED_NUMBER.fullmatch(n)) for n in names)
-        below_names = index > named[0] and len(rows[index - 1]) >= len(names)
+        below_names = index - 1 in named and len(rows[index - 1]) >= len(names)
         return 0 if below_names and 2 * doubtful >= len(names) else len(names), index
 
     return max(named, key=merit)
