@@ -11,7 +11,7 @@ from rngaudit.report.document import Plot
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PLOT_INCHES = (3.05, 2.9)
+PLOT_INCHES = (3.0, 2.9)
 _DEEPEST_SHOWN = 30
 
 
