@@ -51,14 +51,18 @@ def whole_process(path):
     return *(f"{each:.1f}" for each in seconds), f"{megabytes:.0f}"
 
 
+def side_by_side(work, preloaded):
+    code = preloaded + SIDE_BY_SIDE
+    ours, theirs = map(float, subprocess.check_output([sys.executable, "-c", code]).split())
+    return work, f"{ours:.2f}", f"{theirs:.1f}", f"{theirs / ours:.0f}"
+
+
 def main():
-    printed = subprocess.check_output([sys.executable, "-c", SIDE_BY_SIDE], text=True)
-    ours, theirs = map(float, printed.split())
-    work = "gamma, Weibull, lognormal; KS, CvM, AD; n = 1,000; 999 resamples"
-    row = [work, f"{ours:.2f}", f"{theirs:.1f}", f"{theirs / ours:.0f}"]
-    print(
-        tabulate([row], ["work", "rngaudit with its imports (s)", "SciPy (s)", "ratio"], "github")
-    )
+    rows = [
+        side_by_side("SciPy already imported, for both", "import scipy.stats"),
+        side_by_side("rngaudit alone charged for importing SciPy", ""),
+    ]
+    print(tabulate(rows, ["first call", "rngaudit (s)", "SciPy (s)", "ratio"], "github"))
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for size, decimals in FILES:

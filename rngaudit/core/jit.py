@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,15 +28,29 @@ def vector_kernel(function: Function) -> Function:
     return _compiled(function, fastmath={"reassoc", "contract"})
 
 
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache, less a fifth of a second spent at start-up on importing the whole compiler.
+
+    Cached code needs only the memory runtime, as long as no kernel hashes (no sets or dicts).
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        try:
+            return self._load_overload(signature, context)
+        except (AttributeError, OSError, TypeError):  # another Numba's internals, or a busy file
+            return super().load_overload(signature, context)
+
+
 def _compiled(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     try:
-        dispatcher.enable_caching()
+        dispatcher._cache = _Cache(function)
     except RuntimeError:
         # Numba could write neither beside the source nor in the user's cache folder.
         if (folder := _private_temporary_folder()) is not None:
             numba.config.CACHE_DIR = str(folder)
-            dispatcher.enable_caching()
+            dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,7 @@ from rngaudit.engine.battery import Battery, Line
 from rngaudit.engine.views import ALIGNMENT, Block, layout_of, words_per_output
 from rngaudit.generators.words import WordReader
 
-#: A check that is fed one part in so many gets whole parts of this size.
+#: A check that is fed one part in so many gets whole parts of this size. No block straddles two.
 PART_BYTES = 2**22
 MAX_STATE_BYTES = 2**31
 
@@ -61,35 +60,29 @@ class Lane:
         return round(self.words_fed * self._outputs_per_word / self.line.stride)
 
     def wants(self, block: Block) -> bool:
-        return block.start < self.outputs_wanted and any(self._spans(block))
+        start = block.start
+        return start < self.outputs_wanted and (start < self._first or self._has_part_at(start))
 
     def feed(self, block: Block) -> None:
-        for start, stop in self._spans(block):
-            if self.words_fed == self.check.most_words:
-                return
-            words = block.part(start, stop).view(self.line.view, self.line.stride)
-            words = words[: self.check.most_words - self.words_fed]
-            if len(words):
-                self.check.update(words)
-                self.words_fed += len(words)
+        """Take this lane's share of a block that it `wants`, which depends on position alone."""
+        stop = min(block.start + len(block), self.outputs_wanted)
+        if not self._has_part_at(block.start):
+            stop = min(stop, self._first)
+        words = block.until(stop).view(self.line.view, self.line.stride)
+        words = words[: self.check.most_words - self.words_fed]
+        if len(words):
+            self.check.update(words)
+            self.words_fed += len(words)
+
+    def _has_part_at(self, position: int) -> bool:
+        every = self.line.then_one_in
+        return every > 0 and position // self._part % every == 0
 
     def finish(self, leftover_bits: bytes, outputs: int) -> None:
         """The stream has ended; a check that had all its bits gets the last few too."""
         if leftover_bits and self.line.view == "bitstream" and self.words_fed == outputs:
             self.check.take_bits(np.frombuffer(leftover_bits, np.uint8))
             self._results = None
-
-    def _spans(self, block: Block) -> Iterator[tuple[int, int]]:
-        """The stretches of `block` that are this lane's. They depend on position alone."""
-        start, stop = block.start, block.start + len(block)
-        if start < (end := min(stop, self._first, self.outputs_wanted)):
-            yield start, end
-        if self.line.then_one_in:
-            period = self._part * self.line.then_one_in
-            for opening in range(start - start % period, stop, period):
-                span = max(opening, start, self._first), min(opening + self._part, stop)
-                if span[0] < span[1]:
-                    yield span
 
     def results(self) -> list[TestResult]:
         if self._results is None or self._results[0] != self.words_fed:

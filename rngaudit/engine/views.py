@@ -63,12 +63,10 @@ class Block:
     def __len__(self) -> int:
         return len(self.words)
 
-    def part(self, start: int, stop: int) -> "Block":
-        """Between two positions in the stream."""
-        if stop - start == len(self):
+    def until(self, position: int) -> "Block":
+        if (count := position - self.start) == len(self):
             return self
-        span = slice(start - self.start, stop - self.start)
-        return Block(self.reader, start, self.outputs[span], self.words[span])
+        return Block(self.reader, self.start, self.outputs[:count], self.words[:count])
 
     def view(self, name: str, stride: int = 1) -> Array:
         """The words of a view; of those, every `stride`-th, counting from the stream's start."""
