@@ -13,19 +13,9 @@ from numba.core.runtime import rtsys
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
-    """Compile `function` on first use and keep the machine code on disk."""
-    return _compiled(function)
-
-
 def inlined(function: Function) -> Function:
     """A small helper that is compiled into each kernel that calls it."""
     return cast(Function, numba.njit(inline="always")(function))
-
-
-def vector_kernel(function: Function) -> Function:
-    """A `kernel` whose floating-point sums may be reordered, so that they vectorise."""
-    return _compiled(function, fastmath={"reassoc", "contract"})
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
@@ -42,8 +32,9 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             return super().load_overload(signature, context)
 
 
-def _compiled(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use and keep the machine code on disk."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
     try:
         dispatcher._cache = _Cache(function)
     except RuntimeError:

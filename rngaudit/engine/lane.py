@@ -26,7 +26,6 @@ class Lane:
             self.check = find_check(line.check)(layout, **line.parameters)
         except InputError as error:
             raise InputError(f"check {line.check}: {error}") from error
-
         self.words_fed = 0
 
         word_bytes = reader.width // 8

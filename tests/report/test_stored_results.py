@@ -40,6 +40,13 @@ def test_it_opens_whole_and_gives_every_report(path, cli, tmp_path):
     assert "http" not in reports[2].read_text("utf-8").replace("http-equiv", "").split("base64")[0]
 
 
+@each_stored
+def test_it_shows_in_a_notebook_and_prints(path):
+    result = load_result(path)
+    assert result._repr_html_().lstrip().startswith("<style>")
+    assert str(result).startswith(result.verdict.upper())
+
+
 def places(value):
     keys = range(len(value))[:3] if isinstance(value, list) else value
     for key in keys:

@@ -36,7 +36,7 @@ def build(result: CampaignResult) -> doc.Document:
         accept = "It was allowed." if result.allow_structure else "--allow-structure accepts it."
         blocks.append(doc.Paragraph(f"{_STRUCTURE} {accept}"))
     blocks += [doc.Heading("What was tested"), _facts(result), *_details(result)]
-    title = f"campaign of {_count(len(result.sources), 'generator')} at "
+    title = f"Campaign of {_count(len(result.sources), 'generator')} at "
     title += _count(result.seeds, "seed")
     return doc.Document(title, result.verdict, _headline(result), blocks, result.command)
 

@@ -30,7 +30,7 @@ def build(result: SearchResult) -> doc.Document:
         blocks += [_ranking(result), doc.Plot(caption, partial(_draw, result), (6.4, 3.4))]
         blocks += [doc.Paragraph(_MERIT), doc.Details("Merit by dimension", [_merits(result)])]
     blocks += [doc.Heading("What was searched"), _facts(result)]
-    title = f"search for multipliers modulo {compact(result.modulus)}"
+    title = f"Search for multipliers modulo {compact(result.modulus)}"
     return doc.Document(title, result.verdict, _headline(result), blocks, result.command)
 
 
