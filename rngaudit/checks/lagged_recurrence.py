@@ -30,7 +30,8 @@ class LaggedRecurrence(SampleCheck):
     def results(self) -> list[TestResult]:
         # Differences drop any constant that is added, and are as uniform as the words.
         differences = np.diff(self.sample)
-        longest = min(self._longest, (len(differences) - _SEARCH_WORDS) * 3 // 4)
+        spare = len(differences) - _SEARCH_WORDS
+        longest = min(self._longest, spare - min(spare // 4, _CONFIRMING_WORDS))
         tolerance = min(_SLACK_STEPS << (32 - self.layout.bits), 2**28)
         near, near_sign, far, far_sign = _search(differences, longest, tolerance)
 

@@ -122,6 +122,7 @@ CASES = [
     Case("linear-complexity", 600, lagged(103, 250, np.bitwise_xor)),
     Case("lattice", 1500, congruential(64), {"dimension": 12}),
     Case("lagged-recurrence", 6000, lagged(1029, 2281, np.subtract), runs=150),
+    Case("lagged-recurrence", 53_000, lagged(21034, 44497, np.add), runs=20),
     Case("overlapping-serial", 10_000, sticky),
     Case("gap16", 100_000, copying(700, 0.01)),
     Case("hamming", 10_000, copying(3, 0.2), {"levels": 4, "growth": 4}),
