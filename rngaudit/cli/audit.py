@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -15,15 +15,12 @@ from rngaudit.cli.common import (
     VerboseOption,
     announce_compilation,
     deliver,
+    option,
     quiet_when_pipe_closes,
 )
 from rngaudit.cli.reading import with_reading_options
 from rngaudit.core.progress import progress_bar
 from rngaudit.inputs.options import ReadOptions
-
-
-def _option(metavar: str, explanation: str, *flags: str) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=explanation)
 
 
 @with_reading_options
@@ -40,14 +37,18 @@ def command(
     battery: BatteryOption = "quick",
     seed: SeedOption = None,
     alpha: Annotated[
-        float | None, _option("P", "The chance that the whole run fails a sound source.")
+        float | None, option("--alpha", "P", "The chance that the whole run fails a sound source.")
     ] = None,
     format: Annotated[
         str | None,
-        _option("F", "Of a file or pipe: u32, u64, bytes, bits, float or int.", "--format"),
+        option("--format", "F", "Of a file or pipe: u32, u64, bytes, bits, float or int."),
     ] = None,
-    max_bytes: Annotated[str | None, _option("SIZE", "Read at most this, such as 4GiB.")] = None,
-    max_time: Annotated[str | None, _option("TIME", "Stop after this, such as 10m.")] = None,
+    max_bytes: Annotated[
+        str | None, option("--max-bytes", "SIZE", "Read at most this, such as 4GiB.")
+    ] = None,
+    max_time: Annotated[
+        str | None, option("--max-time", "TIME", "Stop after this, such as 10m.")
+    ] = None,
     jobs: JobsOption = None,
     allow_structure: Annotated[
         bool, typer.Option("--allow-structure", help="Report structural findings, but pass.")
@@ -55,30 +56,41 @@ def command(
     as_json: JsonOption = False,
     report: ReportOption = None,
     verbose: VerboseOption = False,
-    bits: Annotated[int | None, _option("N", "How many bits each value has.")] = None,
+    bits: Annotated[int | None, option("--bits", "N", "How many bits each value has.")] = None,
     value_range: Annotated[
-        str | None, _option("LOW:HIGH", "The range of whole numbers, such as 1:6.", "--range")
+        str | None, option("--range", "LOW:HIGH", "The range of whole numbers, such as 1:6.")
     ] = None,
     part: Annotated[
-        str | None, _option("high|low|reversed", "Test half of each word, or its reverse.")
+        str | None, option("--part", "high|low|reversed", "Test half of each word, or its reverse.")
     ] = None,
-    streams: Annotated[int | None, _option("N", "Interleave N instances of a generator.")] = None,
+    streams: Annotated[
+        int | None, option("--streams", "N", "Interleave N instances of a generator.")
+    ] = None,
     stream_method: Annotated[
-        str | None, _option("M", "Seed them: consecutive (default), spawned or jumped.")
+        str | None,
+        option("--stream-method", "M", "Seed them: consecutive (default), spawned or jumped."),
     ] = None,
     seed_sweep: Annotated[
-        int | None, _option("K", "Test the first K outputs of 65,536 consecutive seeds.")
+        int | None,
+        option("--seed-sweep", "K", "Test the first K outputs of 65,536 consecutive seeds."),
     ] = None,
-    start: Annotated[int | None, _option("I", "Autocorrelation: the first position.")] = None,
-    lag: Annotated[int | None, _option("L", "Autocorrelation: the lag.")] = None,
-    sequence_length: Annotated[int | None, _option("BITS", "nist: bits in a sequence.")] = None,
-    sequences: Annotated[int | None, _option("N", "nist: the number of sequences.")] = None,
+    start: Annotated[
+        int | None, option("--start", "I", "Autocorrelation: the first position.")
+    ] = None,
+    lag: Annotated[int | None, option("--lag", "L", "Autocorrelation: the lag.")] = None,
+    sequence_length: Annotated[
+        int | None, option("--sequence-length", "BITS", "nist: bits in a sequence.")
+    ] = None,
+    sequences: Annotated[
+        int | None, option("--sequences", "N", "nist: the number of sequences.")
+    ] = None,
     settings: Annotated[
         list[str] | None,
-        _option("NAME=N", "Set a parameter of every check that has it, such as cells=20.", "--set"),
+        option("--set", "NAME=N", "Set a parameter of every check that has it, such as cells=20."),
     ] = None,
     checkpoint: Annotated[
-        Path | None, _option("FILE", "Save progress here, and resume from it if it exists.")
+        Path | None,
+        option("--checkpoint", "FILE", "Save progress here, and resume from it if it exists."),
     ] = None,
 ) -> None:
     """Test a generator, a file or a pipe for flaws."""

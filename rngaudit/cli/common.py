@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from rngaudit.core.results import Result
 
 EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
+
+
+def option(flag: str, metavar: str, explanation: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=explanation)
 
 
 def _writable_reports(paths: list[Path] | None) -> list[Path] | None:

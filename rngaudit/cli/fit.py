@@ -2,11 +2,11 @@
 
 import shlex
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from rngaudit.cli.common import JsonOption, ReportOption, SeedOption, deliver
+from rngaudit.cli.common import JsonOption, ReportOption, SeedOption, deliver, option
 from rngaudit.cli.reading import with_reading_options
 from rngaudit.core.progress import progress_bar
 from rngaudit.inputs.options import ReadOptions
@@ -17,28 +17,24 @@ _FAMILY_HELP = (
 )
 
 
-def _option(flag: str, metavar: str, explanation: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=explanation)
-
-
 @with_reading_options
 def command(
     context: typer.Context,
     file: Annotated[str, typer.Argument(metavar="FILE", help="The data, or - for a pipe.")],
     reading: ReadOptions,
-    family: Annotated[list[str] | None, _option("--family", "F", _FAMILY_HELP)] = None,
-    method: Annotated[str, _option("--method", "mle|moments", "The estimator.")] = "mle",
+    family: Annotated[list[str] | None, option("--family", "F", _FAMILY_HELP)] = None,
+    method: Annotated[str, option("--method", "mle|moments", "The estimator.")] = "mle",
     resolution: Annotated[
         float | None,
-        _option("--resolution", "R", "The step of the rounding; 0 if exact. Detected by default."),
+        option("--resolution", "R", "The step of the rounding; 0 if exact. Detected by default."),
     ] = None,
-    resamples: Annotated[int, _option("--resamples", "B", "The size of the bootstrap.")] = 999,
+    resamples: Annotated[int, option("--resamples", "B", "The size of the bootstrap.")] = 999,
     seed: SeedOption = None,
     alpha: Annotated[
-        float, _option("--alpha", "P", "The chance of rejecting the true family.")
+        float, option("--alpha", "P", "The chance of rejecting the true family.")
     ] = 0.05,
     confidence: Annotated[
-        float, _option("--confidence", "P", "The level of the parameters' intervals.")
+        float, option("--confidence", "P", "The level of the parameters' intervals.")
     ] = 0.95,
     shift: Annotated[
         bool, typer.Option("--shift", help="Estimate a lower end instead of starting at zero.")
@@ -51,13 +47,13 @@ def command(
     ] = False,
     grouped: Annotated[
         str | None,
-        _option("--grouped", "COLUMNS", "A table of counts: LOWER,UPPER,COUNT or CLASS,COUNT."),
+        option("--grouped", "COLUMNS", "A table of counts: LOWER,UPPER,COUNT or CLASS,COUNT."),
     ] = None,
     censored: Annotated[
-        str | None, _option("--censored", "C", "A column with 1 where the true value is larger.")
+        str | None, option("--censored", "C", "A column with 1 where the true value is larger.")
     ] = None,
     event: Annotated[
-        str | None, _option("--event", "C", "The same, but with 1 where the value is complete.")
+        str | None, option("--event", "C", "The same, but with 1 where the value is complete.")
     ] = None,
     as_json: JsonOption = False,
     report: ReportOption = None,
@@ -83,13 +79,13 @@ def _command_line(context: typer.Context, seed: int) -> str:
     """The options that shape the result, with the seed that was used."""
     given = context.params | {"seed": seed, "as_json": False, "report": None}
     words = ["rngaudit", "fit", str(given.pop("file"))]
-    for option in context.command.params:
-        value = given.get(option.name or "")
-        if value is None or value == option.default or value in ([], ()):
+    for parameter in context.command.params:
+        value = given.get(parameter.name or "")
+        if value is None or value == parameter.default or value in ([], ()):
             continue
         if isinstance(value, bool):
-            words += option.opts[:1] if value else option.secondary_opts
+            words += parameter.opts[:1] if value else parameter.secondary_opts
         else:
             for each in value if isinstance(value, list | tuple) else [value]:
-                words += [option.opts[0], str(each)]
+                words += [parameter.opts[0], str(each)]
     return shlex.join(words)

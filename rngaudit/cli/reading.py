@@ -7,11 +7,12 @@ from typing import Annotated, Any
 
 import typer
 
+from rngaudit.cli.common import option
 from rngaudit.inputs.options import ReadOptions
 
 
 def _text(flag: str, metavar: str, explanation: str) -> Any:
-    return Annotated[str | None, typer.Option(flag, metavar=metavar, help=explanation)]
+    return Annotated[str | None, option(flag, metavar, explanation)]
 
 
 #: For each field of `ReadOptions`, its command-line option.
@@ -45,8 +46,8 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     signature = inspect.signature(command, eval_str=True)
     own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
     added = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=option)
-        for name, option in _OPTIONS.items()
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in _OPTIONS.items()
         if name not in signature.parameters
     ]
 

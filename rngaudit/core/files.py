@@ -1,10 +1,15 @@
-"""Atomic writes: a reader sees the old file or the whole new one."""
+"""Files and pipes. Writes are atomic: a reader sees the old file or the whole new one."""
 
 import os
 import secrets
+import sys
+from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 from rngaudit.core.errors import InputError
+
+_PIPE_BYTES = 2**20  # the most that Linux allows by default
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -36,3 +41,12 @@ def require_writable(path: Path) -> None:
         raise InputError(f"cannot write {path}: there is no folder {folder}; create it first")
     if not os.access(folder, os.W_OK):
         raise InputError(f"cannot write {path}: the folder is read-only; choose another place")
+
+
+def enlarge_pipe(stream: IO[bytes]) -> None:
+    """Fewer switches between writer and reader. Anything but a pipe on Linux is left as it is."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(stream.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)

@@ -50,7 +50,7 @@ def diagnose(failures: Sequence[TestResult], source: Source, head: Array) -> Dia
         del lines["lattice" if short else "lagged-recurrence"]
     if "replay" in clues:
         lines.pop("collisions", None)
-        if clues["replay"].details["distance"] < len(head) // 4 and _ends_in_cycle(head, clues):
+        if _ends_in_short_cycle(head, clues["replay"].details["distance"]):
             lines = {"replay": lines["replay"]}  # every other symptom follows from a short cycle
 
     steps = np.diff(head)
@@ -83,9 +83,9 @@ def _located(test: TestResult) -> str:
     return f"{line} (in the view: {place})"
 
 
-def _ends_in_cycle(head: Array, clues: dict[str, TestResult]) -> bool:
-    tail, period = head[len(head) // 2 :], clues["replay"].details["distance"]
-    return bool(np.array_equal(tail[period:], tail[:-period]))
+def _ends_in_short_cycle(head: Array, period: int) -> bool:
+    tail = head[len(head) // 2 :]
+    return period < len(head) // 4 and bool(np.array_equal(tail[period:], tail[:-period]))
 
 
 def _linear_bits(values: Array, bits: int, degree: int) -> str | None:

@@ -1,11 +1,11 @@
 """A source's output in the forms that other programs read."""
 
-import contextlib
 import sys
 from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
 from rngaudit.core.errors import unknown_name
+from rngaudit.core.files import enlarge_pipe
 from rngaudit.generators.base import Source
 from rngaudit.generators.packing import BitPacker
 from rngaudit.generators.words import WordReader
@@ -14,14 +14,13 @@ FORMATS = ("int", "float", "u32", "u64")
 
 _LINES_PER_BLOCK = 2**13
 _BYTES_PER_BLOCK = 2**18  # small enough to stay in the processor's cache
-_PIPE_BYTES = 2**20  # the most that Linux allows by default
 
 
 def emit(source: Source, stream: BinaryIO, form: str, count: int | None = None) -> None:
     """Write `count` items to `stream`; without a count, until either of them ends."""
     if form not in FORMATS:
         raise unknown_name("format", form, FORMATS)
-    _enlarge_pipe(stream)
+    enlarge_pipe(stream)
     blocks: Iterator[bytes] | Iterator[memoryview]
     if form == "int":
         blocks = _lines(source.integers, count)
@@ -59,12 +58,3 @@ def _binary(source: Source, item_bytes: int, count: int | None) -> Iterator[memo
         whole = min(left, len(data) - len(data) % item_bytes)
         left, part_of_item = left - whole, bytes(data[whole:])
         yield data[:whole]
-
-
-def _enlarge_pipe(stream: BinaryIO) -> None:
-    """Fewer switches between writer and reader. Anything but a pipe on Linux is left as it is."""
-    if sys.platform == "linux":
-        import fcntl
-
-        with contextlib.suppress(OSError):
-            fcntl.fcntl(stream.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)

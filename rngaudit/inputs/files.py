@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from rngaudit.core.errors import InputError, shortened
+from rngaudit.core.files import enlarge_pipe
 from rngaudit.core.text import format_bytes
 
 BLOCK_BYTES = 2**20
@@ -35,7 +36,7 @@ class Reader:
             if stat.S_ISREG(mode):
                 self.path = path
             elif stat.S_ISFIFO(mode):
-                _enlarge_pipe(file.fileno())
+                enlarge_pipe(file)
 
     @property
     def suffix(self) -> str:
@@ -166,11 +167,3 @@ def _binary(file: Any) -> Any:
 def _unreadable(name: str, error: Exception) -> InputError:
     reason = getattr(error, "strerror", None) or " ".join(str(error).split())
     return InputError(f"cannot read {name}: {shortened(reason, 100)}")
-
-
-def _enlarge_pipe(descriptor: int) -> None:
-    """The default 64 KiB makes the two ends take turns too often."""
-    if sys.platform == "linux":
-        import fcntl
-
-        fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, BLOCK_BYTES)

@@ -4,11 +4,11 @@ import shlex
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from rngaudit.cli.common import deliver
+from rngaudit.cli.common import deliver, option
 from rngaudit.inputs.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -22,10 +22,6 @@ ARGUMENTS = "rngaudit.output.arguments"
 class ColumnsAre(StrEnum):
     RUNS = "runs"
     MEASURES = "measures"
-
-
-def option(flag: str, metavar: str, explanation: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=explanation)
 
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="A table of output, or - for a pipe.")]

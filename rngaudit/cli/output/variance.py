@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from rngaudit.cli.common import JsonOption, ReportOption
+from rngaudit.cli.common import JsonOption, ReportOption, option
 from rngaudit.cli.output import shared
-from rngaudit.cli.output.shared import finish, option, read_output
+from rngaudit.cli.output.shared import finish, read_output
 from rngaudit.inputs.options import ReadOptions
 
 
