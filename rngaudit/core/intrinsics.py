@@ -31,30 +31,32 @@ def _multiply_high(_context: Any, _left: Any, _right: Any) -> Any:
     return types.uint64(types.uint64, types.uint64), emit
 
 
-def _nonzero_bytes(_context: Any, array: Any, _start: Any) -> Any:
+def _load_64(context: Any, builder: Any, array_type: Any, array: Any, start: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    vector = ir.VectorType(context.get_data_type(array_type.dtype), 64)
+    address = builder.bitcast(builder.gep(data, [start]), vector.as_pointer())
+    return builder.load(address, align=1)
+
+
+def _positives(_context: Any, array: Any, _start: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, args[0]).data
-        vector = ir.VectorType(ir.IntType(8), 64)
-        address = builder.bitcast(builder.gep(data, [args[1]]), vector.as_pointer())
-        flags = builder.icmp_unsigned("!=", builder.load(address, align=1), vector(None))
-        return builder.bitcast(flags, ir.IntType(64))
+        values = _load_64(context, builder, signature.args[0], *args)
+        return builder.bitcast(builder.icmp_signed(">", values, values.type(None)), ir.IntType(64))
 
     return types.uint64(array, types.intp), emit
 
 
 def _matches(_context: Any, array: Any, _start: Any, _mask: Any, _value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, args[0]).data
-        vector = ir.VectorType(args[2].type, 64)
-        address = builder.bitcast(builder.gep(data, [args[1]]), vector.as_pointer())
-        first = ir.VectorType(ir.IntType(32), 64)(None)
+        values = _load_64(context, builder, signature.args[0], *args[:2])
+        vector, first = values.type, ir.VectorType(ir.IntType(32), 64)(None)
         mask, value = (
             builder.shuffle_vector(
                 builder.insert_element(vector(None), scalar, ir.IntType(32)(0)), vector(None), first
             )
             for scalar in args[2:]
         )
-        masked = builder.and_(builder.load(address, align=1), mask)
+        masked = builder.and_(values, mask)
         return builder.bitcast(builder.icmp_unsigned("==", masked, value), ir.IntType(64))
 
     return types.uint64(array, types.intp, array.dtype, array.dtype), emit
@@ -63,7 +65,7 @@ def _matches(_context: Any, array: Any, _start: Any, _mask: Any, _value: Any) ->
 #: `matches(array, start, mask, value)`: bit i says whether `array[start + i] & mask == value`,
 #: for 64 elements of a contiguous array.
 matches = cast(Callable[[Any, int, Any, Any], Any], intrinsic(_matches))
-#: Bit i says whether the byte at `start` + i is set, for 64 bytes of a contiguous array.
-nonzero_bytes = cast(Callable[[Any, int], Any], intrinsic(_nonzero_bytes))
+#: `positives(array, start)`: bit i says whether `array[start + i]`, read with a sign, is above 0.
+positives = cast(Callable[[Any, int], Any], intrinsic(_positives))
 #: The upper 64 bits of the product of two 64-bit words.
 multiply_high = cast(Callable[[Any, Any], Any], intrinsic(_multiply_high))

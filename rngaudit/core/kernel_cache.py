@@ -79,7 +79,10 @@ class _KernelCache:
             if compiled.lifted or compiled.library.has_dynamic_globals:
                 return  # such code holds addresses that are good in this process only
             name = self._file_name(signature, compiled.codegen)
-            payload = dumps(compiled._reduce())
+            # Loading a helper's environment imports the part of Numba that the helper came from,
+            # and compiled code reads nothing from one but its constants.
+            *parts, environments = compiled._reduce()
+            payload = dumps((*parts, tuple(each for each in environments if each.consts)))
             for folder in _folders(self._function):
                 with suppress(OSError, ValueError):
                     folder.mkdir(parents=True, exist_ok=True)

@@ -152,8 +152,9 @@ def _families(longest: int) -> Iterator[tuple[int, int, Counts]]:
         weights = [weight for weight in range(-largest, largest + 1) if weight]
         yield at, min(reach, longest), np.array([(weight, 0, 1) for weight in weights])
     reach = min(_LONGEST_OF_FOUR_LAGS, longest)
-    pairs = [(*signs, k) for signs in ((1, 1), (1, -1), (-1, -1)) for k in range(1, reach + 1)]
-    yield longest, reach, np.array(_SINGLES + pairs)
+    signs = np.repeat([(1, 1), (1, -1), (-1, -1)], reach, axis=0)
+    pairs = np.column_stack((signs, np.tile(np.arange(1, reach + 1), 3)))
+    yield longest, reach, np.concatenate((singles, pairs))
 
 
 @kernel

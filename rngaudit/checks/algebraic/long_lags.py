@@ -63,8 +63,9 @@ class LongLags(SampleCheck):
 
 def _tally(words: U32, lags: int) -> Counts:
     """For each lag from 0: the number of pairs, and how many more of them agree than differ."""
-    size = 2 ** (len(words) + lags).bit_length()  # room enough that no lag wraps round
-    sums = np.fft.irfft(np.abs(np.fft.rfft(1.0 - 2.0 * (words >> 31), size)) ** 2)[:lags]
+    size = 6 << ((len(words) + lags - 1) // 6).bit_length()  # so that no lag wraps round
+    spectrum = np.fft.rfft(1.0 - 2.0 * (words >> 31), size)
+    sums = np.fft.irfft(spectrum * spectrum.conj())[:lags]
     return np.array([np.maximum(len(words) - np.arange(lags), 0), sums.round()], np.int64)
 
 

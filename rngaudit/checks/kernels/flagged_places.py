@@ -3,7 +3,7 @@
 import numpy as np
 
 from rngaudit.core.arrays import Array, Counts
-from rngaudit.core.intrinsics import matches, nonzero_bytes, popcount, trailing_zeros
+from rngaudit.core.intrinsics import matches, popcount, positives, trailing_zeros
 from rngaudit.core.jit import kernel
 
 #: Words are handled this many at a time, so that the working arrays stay in the first cache.
@@ -17,7 +17,7 @@ def flagged_places(flags: Array, count: int, places: Counts) -> int:
         flags[i] = 0
     found = 0
     for start in range(0, CHUNK, 64):
-        mask = nonzero_bytes(flags, start)
+        mask = positives(flags, start)
         while mask:
             places[found] = start + np.int64(trailing_zeros(mask))
             found += 1

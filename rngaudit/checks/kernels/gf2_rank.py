@@ -1,6 +1,7 @@
 """Ranks of square bit matrices over GF(2), and their exact law."""
 
 import math
+from functools import lru_cache
 from collections.abc import Callable
 from typing import Any, cast
 
@@ -66,6 +67,7 @@ def rank_chances(size: int, most_deficiency: int) -> Floats:
     return np.array([10**log for log in [*logs, log10_deficiency_at_least(size, most_deficiency)]])
 
 
+@lru_cache(maxsize=128)
 def _log_product(terms: int) -> float:
     """The logarithm of (1 - 1/2)(1 - 1/4)...; factors after the 64th round to 1."""
     return sum(math.log1p(-(0.5**power)) for power in range(1, min(terms, 64) + 1))

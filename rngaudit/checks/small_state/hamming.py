@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 from rngaudit.checks.base import FrameCheck, Layout
-from rngaudit.checks.kernels.flagged_places import CHUNK
 from rngaudit.core import tails
 from rngaudit.core.arguments import require_whole
 from rngaudit.core.arrays import U32, Array, Counts
 from rngaudit.core.control import corrected
 from rngaudit.core.errors import InputError
-from rngaudit.core.intrinsics import popcount, trailing_zeros
+from rngaudit.core.intrinsics import popcount, positives, reverse_bits, trailing_zeros
 from rngaudit.core.jit import kernel
 from rngaudit.core.results import TestResult
 from rngaudit.stats.counts import most_extreme
@@ -19,6 +18,8 @@ from rngaudit.stats.counts import most_extreme
 _UNITS = {8: np.uint8, 16: np.uint16, 32: np.uint32, 64: np.uint64}
 _SHORT_RANGE_BITS = 128
 _MOST_DOUBLINGS = 26  # so that a block's excess fits 32 bits
+#: Units handled at a time: so many that a level's sums are used often once they are in the cache.
+_CHUNK = 2**16
 
 
 class Hamming(FrameCheck):
@@ -117,9 +118,9 @@ def _walsh_transform(values: Counts) -> Counts:
 @kernel
 def _accumulate(units: Array, half: int, step: int, sums: Counts, state: Counts) -> None:
     # The first place is for a block left unpaired by the last chunk.
-    excess, paired = np.empty(CHUNK + 1, np.int32), np.empty(CHUNK + 1, np.int32)
-    for start in range(0, len(units), CHUNK):
-        chunk, blocks = units[start : start + CHUNK], excess[1:]
+    excess, paired = np.empty(_CHUNK + 1, np.int32), np.empty(_CHUNK + 1, np.int32)
+    for start in range(0, len(units), _CHUNK):
+        chunk, blocks = units[start : start + _CHUNK], excess[1:]
         count = len(chunk)
         for i in range(count):
             blocks[i] = np.int32(popcount(chunk[i])) - np.int32(half)
@@ -143,7 +144,17 @@ def _accumulate(units: Array, half: int, step: int, sums: Counts, state: Counts)
 @kernel
 def _add_by_pattern(excess: Array, heavy: int, sums: Counts) -> int:
     mask, pattern = np.uint64(len(sums) - 1), np.uint64(heavy)
-    for i in range(len(excess)):
+    whole, half = len(excess) // 64 * 64, np.uint64(32)
+    for start in range(0, whole, 64):
+        # With 64 signs known at once, no pattern has to wait for the one before it.
+        signs = reverse_bits(positives(excess, start))
+        earlier = pattern << half | signs >> half
+        for i in range(32):
+            sums[earlier >> np.uint64(32 - i) & mask] += excess[np.uint64(start + i)]
+        for i in range(32):
+            sums[signs >> np.uint64(32 - i) & mask] += excess[np.uint64(start + 32 + i)]
+        pattern = signs
+    for i in range(whole, len(excess)):
         sums[pattern & mask] += excess[i]
         pattern = pattern + pattern + np.uint64(excess[i] > 0)
     return int(pattern & mask)

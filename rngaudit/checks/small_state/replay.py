@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from rngaudit.checks.base import LaggedCheck, Layout
-from rngaudit.checks.kernels.flagged_places import CHUNK
 from rngaudit.core.arguments import require_whole
 from rngaudit.core.arrays import U32, Counts
 from rngaudit.core.intrinsics import matches, trailing_zeros
@@ -17,6 +16,7 @@ _HASHED_BITS = 24
 _SLOTS = 2**17
 _PIVOT = _SLOTS  # one more slot, for the window at the last power of two
 _SCRAMBLE = 0x9E3779B1
+_CHUNK = 512
 
 
 class Replay(LaggedCheck):
@@ -106,10 +106,17 @@ def _scan(
     pivot = np.uint32(0)
     for j in range(hashed):
         pivot = np.uint32((pivot + windows[_PIVOT, j] + 1) * _SCRAMBLE)
-    hashes, candidates = np.zeros(CHUNK, np.uint32), np.empty(CHUNK, np.int64)
-    for start in range(0, len(words) - width + 1, CHUNK):
-        count = min(CHUNK, len(words) - width + 1 - start)
+    hashes, candidates = np.zeros(_CHUNK, np.uint32), np.empty(_CHUNK, np.int64)
+    for start in range(0, len(words) - width + 1, _CHUNK):
+        count = min(_CHUNK, len(words) - width + 1 - start)
         symbols = words[start:]
+        if hashed == 1 and 2**sparseness > _CHUNK:  # most chunks hold nothing, as one pass shows
+            least = np.uint32(1)
+            for i in range(count):
+                code = np.uint32((symbols[i] + 1) * _SCRAMBLE)
+                least = min(least, np.uint32(code & ~chosen), np.uint32(code ^ pivot))
+            if least:
+                continue
         for i in range(count):
             hashes[i] = (symbols[i] + 1) * _SCRAMBLE
         for j in range(1, hashed):

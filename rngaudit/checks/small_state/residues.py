@@ -12,7 +12,7 @@ from rngaudit.core.arguments import require_whole
 from rngaudit.core.arrays import U32, Array, Counts
 from rngaudit.core.control import corrected
 from rngaudit.core.errors import InputError
-from rngaudit.core.jit import kernel
+from rngaudit.core.jit import inlined, kernel
 from rngaudit.core.results import TestResult
 
 _UNITS = {8: np.uint8, 16: np.uint16, 32: np.uint32}
@@ -113,26 +113,33 @@ def _fourier(tuples: Counts) -> Array:
     return np.moveaxis(sums.reshape(-1, *tuples.shape[1:]), 0, -1)
 
 
+@inlined
+def _folded(unit: int) -> np.uint32:
+    """2^8 and 2^16 leave the remainder 1, so the parts of a number can simply be added."""
+    return np.uint32((unit >> 16) + (unit & 0xFFFF))
+
+
 @kernel
 def _remainders(units: Array, span: int, all_ones: int, modulus: int) -> Array:
     digits = np.empty(len(units) // span, np.uint8)
     sums = np.empty(CHUNK, np.uint32)
     # A sum is below 2^19, for which this multiplication and shift divide exactly.
     divisor, inverse = np.uint32(modulus), np.uint32(2**32 // modulus + 1)
-    left_out = np.uint32(span * ((all_ones >> 16) + (all_ones & 0xFFFF)))
+    left_out = np.uint32(span * _folded(all_ones))
     for start in range(0, len(digits), CHUNK):
         out = digits[start : start + CHUNK]
         chunk = units[start * span :]
-        # 2^8 and 2^16 leave the remainder 1, so the parts of a number can simply be added.
         if span == 1:
             for i in range(len(out)):
-                sums[i] = (chunk[i] >> 16) + (chunk[i] & 0xFFFF)
+                sums[i] = _folded(chunk[i])
+        elif span == 2:  # a loop of known length is several times faster than the one below
+            for i in range(len(out)):
+                sums[i] = _folded(chunk[2 * i]) + _folded(chunk[2 * i + 1])
         else:
             for i in range(len(out)):
                 total = np.int64(0)
                 for j in range(span):
-                    part = np.int64(chunk[np.uint64(i * span + j)])
-                    total += (part >> 16) + (part & 0xFFFF)
+                    total += _folded(chunk[np.uint64(i * span + j)])
                 sums[i] = total
         for i in range(len(out)):
             quotient = np.uint32(np.uint64(sums[i]) * np.uint64(inverse) >> np.uint64(32))

@@ -164,17 +164,19 @@ def _count_all(halves: Array, counts: Array) -> None:
 def _count_watched(halves: Array, zeros: int, free: int, counts: Array) -> int:
     starts, cell_mask = len(halves) - 2, np.uint64(len(counts) - 1)
     places = np.empty(4 * CHUNK + 2, np.int64)
+    cells, found = np.empty(len(halves) // 2, np.uint32), 0
     for start in range(0, starts, 4 * CHUNK):
         chunk = halves[start : min(start + 4 * CHUNK, starts)]
         for i in range(places_of_zeros(chunk, (1 << zeros) - 1, places)):
             place = start + places[i]
             if place >= free:
-                at = np.uint64(place)
-                field = np.uint64(halves[at]) | np.uint64(halves[at + np.uint64(1)]) << np.uint64(
-                    16
-                )
-                counts[field >> np.uint64(zeros) & cell_mask] += 1
-                free = place + 2
+                low, high = halves[np.uint64(place)], halves[np.uint64(place + 1)]
+                field = np.uint64(low) | np.uint64(high) << np.uint64(16)
+                cells[np.uint64(found)] = field >> np.uint64(zeros) & cell_mask
+                found, free = found + 1, place + 2
+    # In a loop of their own, many of these wait for memory at once.
+    for i in range(found):
+        counts[cells[i]] += 1
     return max(free - starts, 0)
 
 
