@@ -20,6 +20,7 @@ popcount = _unary(lambda builder, x: builder.ctpop(x))
 leading_zeros = _unary(lambda builder, x: builder.ctlz(x, ir.Constant(ir.IntType(1), 0)))
 trailing_zeros = _unary(lambda builder, x: builder.cttz(x, ir.Constant(ir.IntType(1), 0)))
 reverse_bits = _unary(lambda builder, x: builder.bitreverse(x))
+reverse_bytes = _unary(lambda builder, x: builder.bswap(x))
 
 
 def _multiply_high(_context: Any, _left: Any, _right: Any) -> Any:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rngaudit.core.arrays import U32, Array
-from rngaudit.core.intrinsics import matches, reverse_bits
+from rngaudit.core.intrinsics import matches, reverse_bits, reverse_bytes
 from rngaudit.core.jit import kernel
 
 
@@ -46,7 +46,7 @@ def pack(words: Array, bits: int, shift: int) -> U32:
     fields = _byte_fields(words[: len(words) - len(words) % (32 // bits)], shift, 2**bits - 1)
     while bits < 8:
         fields, bits = _joined(fields.view("<u2"), bits), 2 * bits
-    return fields.view(">u4").astype(np.uint32)
+    return _bytes_swapped(fields.view("<u4"))
 
 
 @kernel
@@ -65,6 +65,13 @@ def _byte_fields(words: Array, shift: int, mask: int) -> Array:
     for i in range(len(words)):
         out[i] = words[i] >> np.uint64(shift) & np.uint64(mask)
     return out
+
+
+@kernel
+def _bytes_swapped(words: U32) -> U32:
+    for i in range(len(words)):
+        words[i] = reverse_bytes(words[i])
+    return words
 
 
 @kernel

@@ -1,6 +1,5 @@
 """The ways a check can look at a source's words. Each is a pure function of one block."""
 
-import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -17,7 +16,8 @@ from rngaudit.generators.words import WordReader
 ALIGNMENT = 32
 
 _JOINED = ("all", "bitstream")
-_PACKED = [f"packed-{end}-{bits}" for end in ("low", "high") for bits in (1, 2, 4, 8)]
+#: For each packed view: the end of the word that its bits come from, and their number.
+_PACKED = {f"packed-{end}-{bits}": (end, bits) for end in ("low", "high") for bits in (1, 2, 4, 8)}
 VIEWS = ("high", "low", "low-16", "reversed", "all", "bitstream", "native", "values", *_PACKED)
 #: The outputs themselves, counted from 0, for the sources that have such an alphabet.
 SYMBOL_VIEWS = ("symbols", "tokens", "rows")
@@ -35,11 +35,6 @@ def require_suitable(check: str, own_view: str, view: str, stride: int) -> None:
         raise InputError(f"{check} needs every value in turn; leave out its stride")
 
 
-def _packing(view: str) -> tuple[str, int] | None:
-    match = re.fullmatch(r"packed-(low|high)-(\d)", view)
-    return (match[1], int(match[2])) if match else None
-
-
 def layout_of(view: str, reader: WordReader, whole: Layout) -> Layout | None:
     """What `view` shows of this source; None if it would show nothing that others do not."""
     bits, size = reader.bits, max(reader.source.size, 2)
@@ -48,7 +43,7 @@ def layout_of(view: str, reader: WordReader, whole: Layout) -> Layout | None:
         return replace(whole, alphabet=alphabet) if view in _symbol_views(alphabet) else None
     if alphabet and alphabet.drawn != "independently":
         return None  # every other check takes successive values to be independent
-    if packing := _packing(view):
+    if packing := _PACKED.get(view):
         return whole if packing[1] < bits else None
     return {
         "high": replace(whole, bits=min(bits, 32), top_bit=bits - 1),
@@ -72,7 +67,7 @@ def _symbol_views(alphabet: Alphabet | None) -> tuple[str, ...]:
 
 def words_per_output(view: str, bits: int) -> float:
     """How many words of `view` one output of the source makes."""
-    if packing := _packing(view):
+    if packing := _PACKED.get(view):
         return packing[1] / 32
     return bits / 32 if view in _JOINED else 1
 
@@ -105,12 +100,13 @@ class Block:
         return self._views[name]
 
     def _strided(self, name: str, stride: int) -> Array:
-        if _packing(name) or name in _JOINED:
+        if name in _PACKED or name in _JOINED:
             passed = round(self.start * words_per_output(name, self.reader.bits))
             return self.view(name)[-passed % stride :: stride].copy()
         chosen = slice(-self.start % stride, None, stride)
-        few = Block(self.reader, self.start, self.outputs[chosen].copy(), self.words[chosen].copy())
-        return few.view(name)
+        words = self.words[chosen].copy()
+        outputs = words if self.outputs is self.words else self.outputs[chosen].copy()
+        return Block(self.reader, self.start, outputs, words).view(name)
 
     def _make(self, name: str) -> Array:
         if name == "values":
@@ -125,7 +121,7 @@ class Block:
             if self.reader.native:
                 return self.view("low")
             return offsets_of(self.outputs, self.reader).astype(np.uint32, copy=False)
-        if name == "high" and self.reader.width == 32:
+        if (name == "high" and self.reader.width == 32) or (name, self.reader.bits) == ("low", 32):
             return self.words
         if name == "high" and len(self) <= ALIGNMENT:  # all that `classic` asks for
             return (self.words >> 32).astype(np.uint32)
@@ -136,7 +132,7 @@ class Block:
 
         words, width, bits = self.words, self.reader.width, self.reader.bits
         spare_bits = width - bits
-        if packing := _packing(name):
+        if packing := _PACKED.get(name):
             end, taken = packing
             return kernels.pack(words, taken, width - taken if end == "high" else spare_bits)
         match name:
@@ -145,7 +141,7 @@ class Block:
             case "low" if width == 64:
                 return kernels.field_at(words, spare_bits)
             case "low":
-                return kernels.rotated(words, spare_bits) if spare_bits else words
+                return kernels.rotated(words, spare_bits)
             case "low-16":
                 return kernels.rotated(self.view("low"), 16)
             case "reversed":

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Packing:
         """Single bytes have no order."""
         return cls(form) if form in ("u8", "bytes") else cls(form, byte_order or "<")
 
-    @property
+    @cached_property
     def dtype(self) -> np.dtype:
         code = BINARY_FORMATS[self.form]
         return np.dtype(self.byte_order + (code.replace("u", "i") if self.signed else code))
