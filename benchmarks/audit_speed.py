@@ -1,7 +1,7 @@
 """Time `rngaudit audit` as a whole process, beside the peers that are on PATH.
 
     python benchmarks/audit_speed.py [quick] [deep] [scaling] [sound]
-        [--gibibytes 4] [--bits 32 64] [--cores 1 2] [--through file pipe]
+        [--gibibytes 4] [--runs 3] [--bits 32 64] [--cores 1 2] [--through file pipe]
 
 Peers: PractRand's `RNG_test`, SmokeRand's `smokerand`, and `smallcrush`, any program that runs
 TestU01's SmallCrush on 32-bit words from standard input. Needs Linux and temporary space for
@@ -17,10 +17,11 @@ import subprocess
 import sys
 import tempfile
 from contextlib import contextmanager
+from functools import partial
 from itertools import product
 from pathlib import Path
 
-from processes import RNGAUDIT, measured, median_of, piped
+from processes import RNGAUDIT, measured, median, median_of, piped
 from tabulate import tabulate
 
 AUDIT = [*RNGAUDIT, "audit"]
@@ -88,22 +89,24 @@ def deep(options):
     rows, size = [], options.gibibytes
     with file_of_words(size) as path:
         for through, bits, cores in product(options.through, options.bits, options.cores):
-            run = {"file": reading, "pipe": piping}[through]
-            command = [*AUDIT, "-", "--format", f"u{bits}", "--jobs", cores, *DEEP]
-            runs = []
+            run = partial({"file": reading, "pipe": piping}[through], path, cores=cores)
+            ours = [*AUDIT, "-", "--format", f"u{bits}", "--jobs", cores, *DEEP]
+            contenders = []
             for env in (os.environ, AVX2_ALONE):
-                run(path, [*command, "128MiB"], env=env)  # compiles, if this is the first use
-                runs.append(run(path, [*command, f"{size}GiB"], cores=cores, env=env))
-                row("rngaudit", runs[-1])
-            ratios = "not on PATH"
+                row("rngaudit", run([*ours, "128MiB"], env=env))  # compiles, at the first use
+                contenders.append(partial(run, [*ours, f"{size}GiB"], env=env))
             if shutil.which("RNG_test"):
                 peer = ["RNG_test", f"stdin{bits}", "-tlmin", f"{size}GB", "-tlmax", f"{size}GB"]
-                if cores > 1:
-                    peer.append("-multithreaded")
-                runs.append(theirs := run(path, peer, cores=cores))
-                ratios = ", ".join(f"{theirs.seconds / ours.seconds:.1f}" for ours in runs[:2])
-            times = [f"{each.seconds:.1f} ({each.cpu_seconds:.1f})" for each in runs]
-            rows.append([through, bits, cores, ratios, *times])
+                contenders.append(partial(run, [*peer, "-multithreaded"] if cores > 1 else peer))
+            # In turn, so that a busy spell on the machine slows all alike.
+            rounds = [[contender() for contender in contenders] for _ in range(options.runs)]
+            native, avx2, *theirs = medians = [median(runs) for runs in zip(*rounds, strict=True)]
+            for each in (native, avx2):
+                row("rngaudit", each)
+            ratios = [peer.seconds / each.seconds for peer in theirs for each in (native, avx2)]
+            shown = ", ".join(f"{ratio:.1f}" for ratio in ratios) or "not on PATH"
+            times = [f"{each.seconds:.1f} ({each.cpu_seconds:.1f})" for each in medians]
+            rows.append([through, bits, cores, shown, *times])
     seconds = ["`deep`, seconds (CPU)", "with AVX2 alone", "PractRand"]
     return ["from", "word", "cores", "ratios", *seconds], rows
 
@@ -129,6 +132,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--gibibytes", type=int, default=4)
+    parser.add_argument("--runs", type=int, default=3, help="of each program, for their median")
     parser.add_argument("--bits", type=int, nargs="+", choices=[32, 64], default=[32, 64])
     parser.add_argument("--cores", type=int, nargs="+", default=[1, 2])
     parser.add_argument("--through", nargs="+", choices=["file", "pipe"], default=["file", "pipe"])

@@ -39,8 +39,12 @@ def measured(command, *, cores=None, **options):
         return Finished(process.returncode, output.read(), seconds, megabytes, cpu_seconds)
 
 
+def median(runs):
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
 def median_of(runs, measure):
-    return sorted((measure() for _ in range(runs)), key=lambda run: run.seconds)[runs // 2]
+    return median([measure() for _ in range(runs)])
 
 
 def piped(generator, word_bits, command):
