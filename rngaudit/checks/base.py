@@ -83,6 +83,9 @@ class Check(ABC):
         The fewest words its null law needs; with fewer it is skipped.
     most_words : int
         It is fed no more than this.
+    words_passed_over : int
+        How many words it was not fed so far, if its line takes only a share of the stream.
+        A distance that it reports must allow for them.
 
     Examples
     --------
@@ -111,6 +114,7 @@ class Check(ABC):
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
+        self.words_passed_over = 0
 
     @abstractmethod
     def update(self, words: Array) -> None:

@@ -74,6 +74,9 @@ class Lane:
         words = block.until(stop).view(self.line.view, self.line.stride)
         words = words[: self.check.most_words - self.words_fed]
         if len(words):
+            if self.line.then_one_in > 1 and block.start >= self._first:
+                before = round(block.start / self._outputs_per_word)
+                self.check.words_passed_over = max(before - self.words_fed, 0)
             self.check.update(words)
             self.words_fed += len(words)
 

@@ -54,6 +54,18 @@ def test_coverage_says_what_each_check_saw(tmp_path):
     assert result.coverage == {"bit-frequency": 32 * 2**20, "gap 1/16": 12 * 2**20}
 
 
+@pytest.mark.parametrize("form", ["u32", "u64"])
+@pytest.mark.parametrize("parts", [3, 3.5, 6])
+def test_a_check_on_a_share_gives_distances_in_the_whole_stream(tmp_path, form, parts):
+    battery, path = tmp_path / "share.toml", tmp_path / "cycle.bin"
+    battery.write_text('checks = [{check = "replay", first = "4MiB", then_one_in = 4}]')
+    cycle = np.random.default_rng(1).bytes(int(parts * 2**22))
+    path.write_bytes((cycle * 5)[: 13 * 2**22])
+    (test,) = audit(path, battery, format=form).failures
+    period = len(cycle) // {"u32": 4, "u64": 8}[form]
+    assert test.details["distance"] % period == 0
+
+
 def test_ctrl_c_gives_the_report_so_far():
     rng, given = np.random.default_rng(1), [0]
 

@@ -57,7 +57,7 @@ class Replay(LaggedCheck):
             stretch = words[: count + self.reach]
             _scan(
                 stretch,
-                seen,
+                seen + self.words_passed_over,
                 self._hashed,
                 self._sparseness,
                 self._windows,
@@ -66,7 +66,8 @@ class Replay(LaggedCheck):
             )
             seen, words = seen + count, words[count:]
             if seen.bit_count() == 1:
-                self._windows[_PIVOT], self._places[_PIVOT] = stretch[-self._window :], seen
+                self._windows[_PIVOT] = stretch[-self._window :]
+                self._places[_PIVOT] = seen + self.words_passed_over
 
     def results(self) -> list[TestResult]:
         words, (replays, distance, latest) = self.compared, self.found.tolist()
@@ -77,7 +78,7 @@ class Replay(LaggedCheck):
         log10_p = math.log10(words**2 / 2) + self._window * math.log10(chance)
         # In a long cycle most windows are forgotten before they return, so matches come seldom.
         remembered = math.exp(-distance / (_SLOTS << self._sparseness))
-        silence = words - latest
+        silence = words + self.words_passed_over - latest
         still_going = silence <= distance and silence * remembered <= 16 << self._sparseness
         if distance == 1 and still_going:
             seen = "gives the same value again and again"

@@ -7,6 +7,7 @@ from rngaudit.checks.small_state.collisions import Collisions
 from rngaudit.checks.small_state.differences import Differences
 from rngaudit.core.arguments import require_whole
 from rngaudit.core.arrays import U32
+from rngaudit.core.results import TestResult
 
 
 class StepCollisions(Collisions):
@@ -33,7 +34,6 @@ class StepCollisions(Collisions):
         self._words = 0
         self.least_words += distance
         self.variant = f"{distance}"
-        self.what = f"differences of words {distance:,} apart"
 
     def update(self, words: U32) -> None:
         while len(words):
@@ -42,6 +42,12 @@ class StepCollisions(Collisions):
                 super().update(words[: len(past)] - past)
             past[:], words = words[: len(past)], words[len(past) :]
             self._words += len(past)
+
+    def results(self) -> list[TestResult]:
+        self.what = f"differences of words {len(self._past):,} apart"
+        if self.words_passed_over:
+            self.what += " in the parts of the stream that were sampled"
+        return super().results()
 
 
 CHECK = StepCollisions

@@ -48,7 +48,10 @@ def cycle(failures: Sequence[TestResult]) -> Cause | None:
     cyclic = [test for test in of_check(failures, "replay") if test.details.get("cycle")]
     if not cyclic:
         return None
-    return Cause(clearest(cyclic, "replay").line, of_check(failures, "replay"), everything)
+    # A check that gets only a share of the stream may see a multiple of the period.
+    shortest = min(cyclic, key=lambda test: test.details["distance"])
+    others = [test for test in of_check(failures, "replay") if test is not shortest]
+    return Cause(clearest([shortest], "replay").line, [shortest, *others], everything)
 
 
 def short_cycle(failures: Sequence[TestResult], head: Array) -> Cause | None:
