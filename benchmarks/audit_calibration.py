@@ -75,6 +75,8 @@ CHECKS = [
     ("gap16", 2**18, {}),
     ("gap16", 2**20, {"exact": 2**15}),
     ("hamming", 2**11, {"levels": 4, "history": 6}),
+    ("hamming", 2**11, {"unit": 128, "levels": 2, "history": 6}),
+    ("majorities", 2**17, {}),
     ("weight-pairs", 2**13, {}),
     ("random-walk", 2**12, {"steps": 128}),
     ("replay", 2**12, {}),

@@ -148,6 +148,8 @@ CASES = [
     Case("overlapping-serial", 10_000, sticky),
     Case("gap16", 100_000, copying(700, 0.01)),
     Case("hamming", 10_000, copying(3, 0.2), {"levels": 4, "growth": 4}),
+    Case("hamming", 20_000, copying(4, 0.2), {"unit": 128, "levels": 3}),
+    Case("majorities", 2**17, copying(1, 0.02), runs=150),
     Case("weight-pairs", 20_000, copying(1, 0.2)),
     Case("random-walk", 30_000, copying(1, 0.5), {"steps": 256}),
     Case("replay", 9000, replayed),

@@ -135,6 +135,28 @@ def test_bytes_that_are_rotated_sums_show_their_weights():
     assert "1, 0, 1, 0, 0, 1, 0, 1," in test.details["looks_like"]
 
 
+@pytest.mark.parametrize(
+    ("unit", "lags"), [(8, (3, 6, 7)), (16, (1,)), (32, (2, 12)), (64, (5, 8)), (8, (15,))]
+)
+def test_majorities_find_a_faint_parity_with_its_binomial_p_value(unit, lags):
+    blocks = sound(2**12 * unit).view(f"u{unit // 8}")
+
+    def signs():
+        votes = np.where(np.bitwise_count(blocks >> 1) >= unit // 2, -1, 1)
+        votes = np.concatenate((np.ones(16, int), votes))  # before the start, none are ones
+        return np.prod([votes[16 - lag : len(votes) - lag] for lag in (0, *lags)], axis=0)
+
+    planted = np.arange(len(blocks)) % 17 == 16
+    blocks[planted & (signs() < 0)] ^= blocks.dtype.type(2**unit - 1)
+    fits = np.arange(len(blocks)) % 8 + 8 >= max(lags)
+    cases = signs()[fits]
+    (test,) = fed("majorities", blocks.view(np.uint32), [5, 1000], unit=unit).results()
+    assert test.statistic == pytest.approx(cases.sum() / math.sqrt(len(cases)))
+    exact = stats.binomtest(int((cases > 0).sum()), len(cases)).pvalue
+    assert test.p_value == pytest.approx(2**15 * exact, rel=1e-6, abs=0)
+    assert re.findall(r"\d+", test.details["looks_like"]) == [str(x) for x in (unit, *lags)]
+
+
 def test_bit_distances_match_numpy():
     words = sound(2 * (2**12 + 4))
     wide = words.view(np.uint64)
@@ -240,6 +262,8 @@ def test_repeated_words_match_numpy(bits):
         ("residues", {"modulus": 7}),
         ("residues", {"unit": 12}),
         ("gap16", {"exact": 1000}),
+        ("hamming", {"unit": 96}),
+        ("majorities", {"unit": 24}),
     ],
 )
 def test_parameters_without_a_null_law_are_refused(name, parameters):

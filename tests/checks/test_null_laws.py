@@ -166,14 +166,13 @@ def test_gaps_of_half_words_match_a_dictionary_and_their_mean():
     assert expected_gaps(5000).sum() == pytest.approx(5000)
 
 
-def test_hamming_sums_match_the_definition():
-    excess = BITS.reshape(-1, 64).sum(axis=1) - 32
+@pytest.mark.parametrize(("unit", "growth"), [(32, 2), (128, 2), (128, 4)])
+def test_hamming_sums_match_the_definition(unit, growth):
+    excess = BITS[: 2**15].reshape(-1, unit * growth).sum(axis=1) - unit * growth // 2
     heavy = np.concatenate(([0, 0], excess > 0))
     pattern = 2 * heavy[:-2] + heavy[1:-1]
-    assert (
-        fed("hamming", levels=2, history=2).sums[1].tolist()
-        == np.bincount(pattern, excess).tolist()
-    )
+    sums = fed("hamming", WORDS[: 2**15], unit=unit, growth=growth, levels=2, history=2).sums
+    assert sums[1].tolist() == np.bincount(pattern, excess).tolist()
 
 
 def test_bit_counts_match_numpy():

@@ -5,17 +5,18 @@ import math
 import numpy as np
 
 from rngaudit.checks.base import FrameCheck, Layout
+from rngaudit.checks.kernels.walsh import walsh_transform
 from rngaudit.core import tails
 from rngaudit.core.arguments import require_whole
 from rngaudit.core.arrays import U32, Array, Counts
 from rngaudit.core.control import corrected
 from rngaudit.core.errors import InputError
-from rngaudit.core.intrinsics import popcount, positives, reverse_bits, trailing_zeros
+from rngaudit.core.intrinsics import popcount, positives, reverse_bits
 from rngaudit.core.jit import kernel
 from rngaudit.core.results import TestResult
 from rngaudit.stats.counts import most_extreme
 
-_UNITS = {8: np.uint8, 16: np.uint16, 32: np.uint32, 64: np.uint64}
+UNITS = {8: np.uint8, 16: np.uint16, 32: np.uint32, 64: np.uint64}
 _SHORT_RANGE_BITS = 128
 _MOST_DOUBLINGS = 26  # so that a block's excess fits 32 bits
 #: Units handled at a time: so many that a level's sums are used often once they are in the cache.
@@ -34,7 +35,7 @@ class Hamming(FrameCheck):
     layout : Layout
         What the words stand for.
     unit : int
-        Bits to a block at the first level: 8, 16, 32 or 64.
+        Bits to a block at the first level: 8, 16, 32, 64 or 128.
     levels : int
         How many sizes of block there are.
     growth : int
@@ -61,25 +62,27 @@ class Hamming(FrameCheck):
     ) -> None:
         super().__init__(layout, 2)
         self.least_words = 64
-        if (
-            require_whole("unit", unit, 8, 64) not in _UNITS
-            or require_whole("growth", growth, 2, 4) == 3
-        ):
-            raise InputError("unit must be 8, 16, 32 or 64, and growth 2 or 4")
+        if require_whole("unit", unit, 8, 128) not in (*UNITS, 128):
+            raise InputError("unit must be 8, 16, 32, 64 or 128")
+        if require_whole("growth", growth, 2, 4) == 3:
+            raise InputError("growth must be 2 or 4")
         self._unit, self._step = unit, growth // 2
         self.variant = "" if unit == 32 else f"{unit}-bit"
-        require_whole("levels", levels, 1, _MOST_DOUBLINGS // self._step)
+        #: Doublings from the widest word there is to the first level.
+        self._unscored = int(unit == 128)
+        require_whole("levels", levels, 1, (_MOST_DOUBLINGS - self._unscored) // self._step)
         self.sums = np.zeros((levels, 2 ** require_whole("history", history, 1, 18)), np.int64)
         #: For each doubling: blocks so far, which recent ones were heavy, an unpaired one's excess.
-        self._state = np.zeros(((levels - 1) * self._step + 1, 3), np.int64)
+        self._state = np.zeros((self._unscored + (levels - 1) * self._step + 1, 3), np.int64)
 
     def take_frames(self, frames: U32) -> None:
-        units = frames.reshape(-1).view(_UNITS[self._unit])
-        _accumulate(units, self._unit // 2, self._step, self.sums, self._state)
+        bits = self._unit >> self._unscored
+        units = frames.reshape(-1).view(UNITS[bits])
+        _accumulate(units, bits // 2, self._unscored, self._step, self.sums, self._state)
 
     def results(self) -> list[TestResult]:
         ranges: dict[str, list[TestResult]] = {}
-        for level, blocks in enumerate(self._state[:: self._step, 0].tolist()):
+        for level, blocks in enumerate(self._state[self._unscored :: self._step, 0].tolist()):
             if blocks >= 16:
                 short = self._unit << level * self._step <= _SHORT_RANGE_BITS
                 name = "short range" if short else "long range"
@@ -87,7 +90,7 @@ class Hamming(FrameCheck):
         return [most_extreme(tests) for tests in ranges.values()]
 
     def _level_test(self, name: str, level: int, blocks: int) -> TestResult:
-        signed_sums = _walsh_transform(self.sums[level])
+        signed_sums = walsh_transform(self.sums[level])
         pattern = int(np.abs(signed_sums).argmax())
         excess, block_bits = int(signed_sums[pattern]), self._unit << level * self._step
         bits = blocks * block_bits
@@ -105,18 +108,9 @@ class Hamming(FrameCheck):
 
 
 @kernel
-def _walsh_transform(values: Counts) -> Counts:
-    values, spare, half = values.copy(), np.empty_like(values), len(values) // 2
-    for _ in range(trailing_zeros(len(values))):
-        for i in range(half):
-            spare[i] = values[2 * i] + values[2 * i + 1]
-            spare[half + i] = values[2 * i] - values[2 * i + 1]
-        values, spare = spare, values
-    return values
-
-
-@kernel
-def _accumulate(units: Array, half: int, step: int, sums: Counts, state: Counts) -> None:
+def _accumulate(
+    units: Array, half: int, unscored: int, step: int, sums: Counts, state: Counts
+) -> None:
     # The first place is for a block left unpaired by the last chunk.
     excess, paired = np.empty(_CHUNK + 1, np.int32), np.empty(_CHUNK + 1, np.int32)
     for start in range(0, len(units), _CHUNK):
@@ -125,8 +119,9 @@ def _accumulate(units: Array, half: int, step: int, sums: Counts, state: Counts)
         for i in range(count):
             blocks[i] = np.int32(popcount(chunk[i])) - np.int32(half)
         for doubling in range(len(state)):
-            if not doubling % step:
-                heavy, row = state[doubling, 1], sums[doubling // step]
+            level, between = divmod(doubling - unscored, step)
+            if level >= 0 and not between:
+                heavy, row = state[doubling, 1], sums[level]
                 state[doubling, 1] = _add_by_pattern(excess[1 : count + 1], heavy, row)
             unpaired = state[doubling, 0] & 1
             excess[0] = state[doubling, 2]

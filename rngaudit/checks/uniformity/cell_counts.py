@@ -6,6 +6,7 @@ import numpy as np
 
 from rngaudit.checks.base import LaggedCheck, Layout
 from rngaudit.checks.kernels.flagged_places import CHUNK, places_of_zeros
+from rngaudit.checks.kernels.half_words import count_halves
 from rngaudit.core.arguments import require_whole
 from rngaudit.core.arrays import U32, Array, Counts, Floats
 from rngaudit.core.control import two_sided
@@ -16,7 +17,6 @@ from rngaudit.stats.counts import counts_test, most_extreme, shared_cell_tails
 
 _LEAST_CELL_BITS = 12
 _LEAST_FIELDS = 2**14
-_HALVES_PER_TALLY = 2**21  # 32 to a cell, so a sound source's counts fit a byte
 
 
 class CellCounts(LaggedCheck):
@@ -66,7 +66,7 @@ class CellCounts(LaggedCheck):
     def compare(self, words: U32) -> None:
         halves = words.view(np.uint16)
         if self._bits == 16:
-            _count_all(halves[:-2], self.counts)
+            count_halves(halves[:-2], self.counts)
         else:
             self._free = _count_watched(halves, self._zeros, self._free, self.counts)
 
@@ -138,26 +138,6 @@ def _by_trailing_zeros(counts: Array) -> Counts:
             columns = columns[::2]
         counts = counts[::256].copy()
     return np.array([*classes, counts[0]], np.int64)
-
-
-@kernel
-def _count_all(halves: Array, counts: Array) -> None:
-    """Counting in bytes, which stay in the first cache, takes half of the time."""
-    for start in range(0, len(halves), _HALVES_PER_TALLY):
-        chunk = halves[start : start + _HALVES_PER_TALLY]
-        if len(chunk) > len(counts):
-            tally = np.zeros(len(counts), np.uint8)
-            for i in range(len(chunk)):
-                tally[chunk[i]] += 1
-            total = np.uint32(0)
-            for cell in range(len(counts)):
-                total = np.uint32(total + tally[cell])
-            if total == len(chunk):  # no byte overflowed
-                for cell in range(len(counts)):
-                    counts[cell] += tally[cell]
-                continue
-        for i in range(len(chunk)):
-            counts[chunk[i]] += 1
 
 
 @kernel
