@@ -1,8 +1,8 @@
 """Ranks of square bit matrices over GF(2), and their exact law."""
 
 import math
-from functools import lru_cache
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, cast
 
 import numpy as np
