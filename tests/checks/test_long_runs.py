@@ -139,14 +139,14 @@ def test_bytes_that_are_rotated_sums_show_their_weights():
     ("unit", "lags"), [(8, (3, 6, 7)), (16, (1,)), (32, (2, 12)), (64, (5, 8)), (8, (15,))]
 )
 def test_majorities_find_a_faint_parity_with_its_binomial_p_value(unit, lags):
-    blocks = sound(2**12 * unit).view(f"u{unit // 8}")
+    blocks = sound(2**14 * unit).view(f"u{unit // 8}")
 
     def signs():
         votes = np.where(np.bitwise_count(blocks >> 1) >= unit // 2, -1, 1)
         votes = np.concatenate((np.ones(16, int), votes))  # before the start, none are ones
         return np.prod([votes[16 - lag : len(votes) - lag] for lag in (0, *lags)], axis=0)
 
-    planted = np.arange(len(blocks)) % 17 == 16
+    planted = np.arange(len(blocks)) % 33 == 32
     blocks[planted & (signs() < 0)] ^= blocks.dtype.type(2**unit - 1)
     fits = np.arange(len(blocks)) % 8 + 8 >= max(lags)
     cases = signs()[fits]

@@ -19,7 +19,6 @@ from rngaudit.core.results import TestResult
 
 #: A window holds the votes of so many blocks, and the next starts half of that later.
 _WINDOW, _STEP = 16, 8
-_BLOCKS_TO_A_FRAME = 64
 
 
 class Majorities(FrameCheck):
@@ -49,11 +48,10 @@ class Majorities(FrameCheck):
     def __init__(self, layout: Layout, *, unit: int = 8) -> None:
         if require_whole("unit", unit, 8, 64) not in UNITS:
             raise InputError("unit must be 8, 16, 32 or 64")
-        super().__init__(layout, _BLOCKS_TO_A_FRAME * unit // 32)
+        # A window to a cell: for fewer, fetching the counts would take longer than counting.
+        super().__init__(layout, 2**_WINDOW * _STEP * unit // 32)
         self._unit, self.variant = unit, f"{unit}-bit"
         self.windows = np.zeros(2**_WINDOW, np.int64)
-        # On less, `Hamming` is the better check and no slower.
-        self.least_words = len(self.windows) * _STEP * unit // 32
         self._recent = 0
 
     def take_frames(self, frames: U32) -> None:
@@ -102,7 +100,7 @@ def _by_set(signed_sums: Counts) -> tuple[Counts, Counts]:
 @kernel
 def _windows(units: Array, half: int, recent: int) -> Array:
     """The oldest vote is a window's lowest bit. `recent` holds the 8 votes before `units`."""
-    margins, votes = np.empty(CHUNK, np.int8), np.empty(len(units) // 64, np.uint64)
+    margins, votes = np.empty(CHUNK, units.dtype), np.empty(len(units) // 64, np.uint64)
     for start in range(0, len(units), CHUNK):
         chunk = units[start : start + CHUNK]
         for i in range(len(chunk)):
