@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import threading
 from pathlib import Path
@@ -61,6 +62,18 @@ def test_a_check_on_a_share_gives_distances_in_the_whole_stream(tmp_path, form, 
     (test,) = audit(path, battery, format=form).failures
     period = len(cycle) // {"u32": 4, "u64": 8}[form]
     assert test.details["distance"] % period == 0
+
+
+@pytest.mark.parametrize("share", ["", ', first = "4MiB", then_one_in = 2'])
+def test_lags_counted_within_a_share_say_so(share, tmp_path):
+    battery = tmp_path / "share.toml"
+    battery.write_text(f'checks = [{{check = "hamming", unit = 128, levels = 6{share}}}]')
+    blocks = np.random.default_rng(1).integers(2**32, size=(2**14, 128), dtype="u4")
+    doubled = np.hstack([blocks, ~blocks]).tobytes()
+    (test,) = audit(doubled, battery, format="u32").failures
+    bits, lag = re.search(r"of ([\d,]+) bits .* blocks (\d+) before", test.summary).groups()
+    assert int(bits.replace(",", "")) * int(lag) == 4096
+    assert ("sampled" in test.summary) == bool(share)
 
 
 def test_ctrl_c_gives_the_report_so_far():
