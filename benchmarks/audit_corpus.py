@@ -5,7 +5,7 @@
 
 LIST.csv has a row for each generator, with the columns `generator`, `bits`, `filter`, and the
 published results `practrand_log2_bytes` and `brief`. Every suite reads the same stream, that of
-`smokerand stdout generators/NAME.so --seed=1`.
+`smokerand stdout generators/NAME.so --seed=SEED`.
 
 `quick` is run on every generator; `deep` on those that PractRand is published to fail by 32 GiB,
 or that `brief` fails; PractRand on the former, and only as far as it takes to learn which suite is
@@ -46,9 +46,10 @@ class Trial:
 
 
 @contextmanager
-def stream(smokerand, row):
+def stream(row, options):
+    smokerand, seed = options.smokerand, f"--seed={options.seed}"
     library = smokerand.parent / "generators" / f"{row['generator']}.so"
-    command = ["stdbuf", "--output=256K", smokerand, "stdout", library, "--seed=1"]
+    command = ["stdbuf", "--output=256K", smokerand, "stdout", library, seed]
     if row["filter"]:
         command.append(f"--filter={row['filter']}")
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as producer:
@@ -59,7 +60,7 @@ def stream(smokerand, row):
 
 
 def run_ours(suite, row, limit, options):
-    with stream(options.smokerand, row) as pipe:
+    with stream(row, options) as pipe:
         result = rngaudit.audit(
             f"/dev/fd/{pipe.fileno()}",
             options.battery or suite,
@@ -86,7 +87,7 @@ def run_practrand(row, limit, options):
 
 def practrand_between(row, first, last, options):
     lengths = ["-tlmin", f"{first // 1024}KB", "-tlmax", f"{last // 1024}KB"]
-    with stream(options.smokerand, row) as pipe:
+    with stream(row, options) as pipe:
         command = [options.practrand, f"stdin{row['bits']}", *lengths]
         output = subprocess.run(command, stdin=pipe, capture_output=True, text=True).stdout
     length = 2 ** int(re.findall(r"\(2\^(\d+) bytes", output.partition("FAIL")[0])[-1])
@@ -201,6 +202,7 @@ def parse_options():
     add("--practrand-max-bytes", type=parse_size, default="16GiB")
     add("--to-failure", action="store_true", help="run PractRand on after `deep` has failed")
     add("--again", action="store_true", help="repeat runs that the results file has")
+    add("--seed", type=int, default=1, help="the generators'; keep a results file for each")
     add("--jobs", type=int, default=1)
     options = parser.parse_args()
     options.suite = [suite for suite in options.suite or SUITES if suite != "none"]
