@@ -127,6 +127,10 @@ class Check(ABC):
     def results(self) -> list[TestResult]:
         """The tests on all the words so far. A test named "" takes the name of the check."""
 
+    def _where_counted(self) -> str:
+        """What must follow a distance that was counted among the words it was fed."""
+        return " in the parts of the stream that were sampled" if self.words_passed_over else ""
+
 
 class FrameCheck(Check):
     """A check that works on whole frames of a fixed number of words.

@@ -97,8 +97,8 @@ class Hamming(FrameCheck):
         z = excess / math.sqrt(bits / 4)
         lags = ", ".join(str(i + 1) for i in range(pattern.bit_length()) if pattern >> i & 1)
         cause = f"follows that of the blocks {lags} before it" if pattern else "is biased"
-        if pattern and self.words_passed_over and block_bits > _SHORT_RANGE_BITS:
-            cause += " in the parts of the stream that were sampled"
+        if pattern and block_bits > _SHORT_RANGE_BITS:
+            cause += self._where_counted()
         seen = f"number of ones in a block of {block_bits:,} bits {cause}"
         return TestResult.measured(
             name,

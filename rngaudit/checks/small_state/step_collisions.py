@@ -44,9 +44,7 @@ class StepCollisions(Collisions):
             self._words += len(past)
 
     def results(self) -> list[TestResult]:
-        self.what = f"differences of words {len(self._past):,} apart"
-        if self.words_passed_over:
-            self.what += " in the parts of the stream that were sampled"
+        self.what = f"differences of words {len(self._past):,} apart{self._where_counted()}"
         return super().results()
 
 
