@@ -39,6 +39,8 @@ def test_every_check_reads_on_without_end_but_the_searches_for_exact_relations()
     lanes = make_lanes(load_battery("deep"), WordReader(make_generator("sfc64", 1), 1), Layout())
     stopping = [lane for lane in lanes if lane.outputs_wanted < 2**50]
     searches = {"lattice", "lagged-recurrence", "lagged-xor", "linear-complexity"}
+    endless = {lane.line.check for lane in lanes if lane not in stopping}
+    assert {lane.line.check for lane in lanes} - endless == searches
     others = {lane.name for lane in stopping if lane.line.check not in searches}
     assert others == {"lagged-triples 1300", "sparse-parities 4 in 64"}
 
